@@ -1,0 +1,1 @@
+"""The commands: parse, call, print. A command imports its stage only when it runs."""

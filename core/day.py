@@ -1,0 +1,65 @@
+"""A trading day's inputs, in a form that row and column order cannot reach."""
+
+import datetime as dt
+import hashlib
+from collections.abc import Mapping
+from dataclasses import dataclass
+from functools import cached_property
+
+import pandas as pd
+
+from .resolve import resolve
+from .rules import Rules
+from .schema import DTYPES, Table
+from .tables import TABLES
+
+
+@dataclass(frozen=True)
+class Day:
+    """`tables` holds every declared table and column, typed and sorted; a table that was not given is empty."""
+
+    trading_date: dt.date
+    tables: Mapping[str, pd.DataFrame]
+    rules: Rules
+    notes: tuple[str, ...] = ()
+
+    @classmethod
+    def of(
+        cls, trading_date: dt.date, tables: Mapping[str, pd.DataFrame], rules: Rules, notes: tuple[str, ...] = ()
+    ) -> "Day":
+        """Puts tables in canonical form. It validates nothing."""
+        unknown = set(tables) - set(TABLES)
+        if unknown:
+            raise ValueError(f"no such table: {', '.join(sorted(unknown))}")
+        whole = {name: _canonical(table, tables.get(name, pd.DataFrame())) for name, table in TABLES.items()}
+        return cls(trading_date, whole, rules, notes)
+
+    @cached_property
+    def resolved(self) -> dict[str, pd.DataFrame]:
+        """The tables as clearing and settlement use them: see `resolve`."""
+        return resolve(self.tables)
+
+    @cached_property
+    def digests(self) -> dict[str, str]:
+        """A checksum of the contents of each given table, and of the rules."""
+        texts = {
+            name: frame.to_csv(index=False, lineterminator="\n") for name, frame in self.tables.items() if len(frame)
+        }
+        texts["rules"] = self.rules.model_dump_json()
+        return {name: hashlib.sha256(text.encode()).hexdigest() for name, text in texts.items()}
+
+    @property
+    def clearing_digests(self) -> dict[str, str]:
+        """Days that agree on these have the same schedule."""
+        return {name: digest for name, digest in self.digests.items() if name == "rules" or TABLES[name].clears}
+
+
+def _canonical(table: Table, frame: pd.DataFrame) -> pd.DataFrame:
+    types = {column.name: DTYPES[column.kind] for column in table.columns}
+    unknown = set(frame.columns) - set(types)
+    if unknown:
+        raise ValueError(f"no such column in {table.name}: {', '.join(sorted(unknown))}")
+    typed = frame.reindex(columns=list(types)).astype(types)
+    numbers = [name for name, dtype in types.items() if dtype == "float64"]
+    typed[numbers] += 0.0  # turns -0.0 into 0.0
+    return typed.sort_values(list(types), ignore_index=True)

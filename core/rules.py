@@ -1,0 +1,144 @@
+"""Every setting of `rules.toml`, with its default and where that comes from."""
+
+from typing import Annotated, Any, Literal
+
+from pydantic import BaseModel, ConfigDict, Field, field_validator
+
+Basis = Literal["source", "data", "assumed", "engine"]
+
+
+def _setting(default: Any, meaning: str, basis: Basis, **limits: Any) -> Any:
+    return Field(default, description=meaning, json_schema_extra={"basis": basis}, **limits)
+
+
+class _Settings(BaseModel):
+    model_config = ConfigDict(frozen=True, extra="forbid", strict=True, allow_inf_nan=False, validate_default=True)
+
+
+class ReserveClass(_Settings):
+    """`[reserve.CLASS]`. These defaults are those of a class that the user defines."""
+
+    risk_factor: float = _setting(1.0, "Multiplies the largest loss to give the risk", "assumed", ge=0)
+    minimum_risk_mw: float = _setting(0.0, "Least risk to cover", "assumed", ge=0)
+    intertie_response_mw: float = _setting(0.0, "Help from the intertie after a trip", "assumed", ge=0)
+    load_damping: float = _setting(0.0, "Share of purchases that falls away after a trip", "assumed", ge=0, le=1)
+    gas_turbine_damping: float = _setting(0.0, "Share of other gas turbines' output lost", "assumed", ge=0, le=1)
+    load_share_of_risk: float | None = _setting(None, "Most reserve from loads, over risk", "assumed", ge=0, le=1)
+    response_s: float = _setting(600.0, "Time in which the reserve responds", "assumed", gt=0)
+    price_cap: float = _setting(3250.0, "Upper limit on offers and on the price, $/MWh", "assumed", gt=0)
+    first_deficit_share: float = _setting(0.3, "Share of the risk in the first deficit tranche", "assumed", ge=0, le=1)
+    first_deficit_price: float = _setting(185.0, "Penalty in that tranche, $/MW", "assumed", gt=0)
+    second_deficit_price: float = _setting(1950.0, "Penalty up to risk less minimum risk, $/MW", "assumed", gt=0)
+    third_deficit_price: float = _setting(3500.0, "Penalty beyond that, $/MW", "assumed", gt=0)
+
+
+STANDARD_CLASSES: dict[str, dict[str, float]] = {
+    "primary": {
+        "response_s": 9.0,
+        "price_cap": 4250.0,
+        "first_deficit_share": 0.2,
+        "first_deficit_price": 310.0,
+        "second_deficit_price": 2550.0,
+        "third_deficit_price": 4500.0,
+    },
+    "contingency": {"risk_factor": 1.5},
+}
+
+
+class Penalties(_Settings):
+    """`[penalty]`: the price of each slack, in $/MW (D.21)."""
+
+    energy_deficit: float = _setting(5000.0, "Deficit at a node, up to what it may buy", "assumed", gt=0)
+    energy_deficit_beyond: float = _setting(100_000.0, "Deficit at a node beyond that", "assumed", gt=0)
+    energy_excess: float = _setting(5000.0, "Excess at a node", "assumed", gt=0)
+    line: float = _setting(11_000.0, "Each of a line's limit and weight slacks", "assumed", gt=0)
+    security: float = _setting(30_000.0, "Deficit on a security constraint", "assumed", gt=0)
+    facility: float = _setting(100_000.0, "Each of a facility's slacks", "assumed", gt=0)
+    regulation_deficit: float = _setting(305.0, "Regulation deficit, up to requirement less minimum", "assumed", gt=0)
+    regulation_deficit_beyond: float = _setting(3000.0, "Regulation deficit beyond that", "assumed", gt=0)
+
+
+class Rules(_Settings):
+    """The settings in force on a day."""
+
+    voll: float = _setting(5000.0, "Value of lost load, $/MWh", "source", gt=0)
+    energy_price_cap: float = _setting(4500.0, "Upper limit on offers, bids and node prices, $/MWh", "source", gt=0)
+    energy_price_floor: float = _setting(-4500.0, "Lower limit on node prices, $/MWh", "assumed", le=0)
+    offer_price_floor: float = _setting(-4500.0, "Lower limit on energy offers, $/MWh", "assumed", le=0)
+    regulation_price_cap: float = _setting(300.0, "Upper limit on regulation offers and price, $/MWh", "assumed", gt=0)
+    max_energy_blocks: int = _setting(10, "Blocks in an energy offer", "source", ge=1)
+    max_reserve_blocks: int = _setting(5, "Blocks in a reserve or regulation offer", "source", ge=1)
+    max_bid_blocks: int = _setting(10, "Blocks in a bid", "source", ge=1)
+    min_bid_block_mw: float = _setting(0.1, "Smallest block of a demand-response bid", "source", ge=0)
+    bid_floor: float = _setting(300.0, "Lowest demand-response bid with no vesting price, $/MWh", "source")
+    balance_vesting_price: float | None = _setting(None, "If given, sets the bid floor, $/MWh", "source", gt=0)
+    bid_floor_multiple: float = _setting(1.5, "Bid floor over the balance vesting price", "source", gt=0)
+    load_response_max_mw: float = _setting(200.0, "Limit on curtailment plus loads' reserve", "source", ge=0)
+
+    loss_factor: float = _setting(0.0, "With no lines: losses as a share of what loads draw", "source", ge=0, lt=1)
+    loss_points: int = _setting(9, "Evenly spaced flow/loss points on each line", "assumed", ge=2, le=101)
+    loss_from_end_share: float = _setting(0.5, "Share of a line's loss at its `from_node`", "assumed", ge=0, le=1)
+    loss_tolerance_mw: float = _setting(0.1, "System loss error that is accepted", "assumed", gt=0)
+    loss_max_solves: int = _setting(20, "Most solves for loss correction", "assumed", ge=1)
+    loss_stall_ratio: float = _setting(0.9, "An error above this x the last half-width is a stall", "assumed", gt=0)
+    loss_stall_shrink: float = _setting(0.5, "After a stall, half-widths shrink by this", "assumed", gt=0, le=1)
+    relax_line_limits: bool | list[Annotated[int, Field(ge=1, le=48)]] = _setting(
+        False, "Re-run with relaxed line limits: `true`, or a list of periods", "source"
+    )
+    relaxed_rating_factor: float = _setting(2.0, "How far past its rating a relaxed line goes", "assumed", ge=1, le=10)
+
+    envelope_medium_share: float = _setting(0.75, "Medium load over maximum, in an envelope", "assumed", gt=0, lt=1)
+    envelope_high_share: float = _setting(0.9, "High load over maximum, in an envelope", "assumed", gt=0, lt=1)
+    regulation_response_s: float = _setting(60.0, "Time in which regulation responds", "assumed", gt=0)
+    combined_ramp_threshold_s: float = _setting(600.0, "Slower products share the ramp", "assumed", ge=0)
+    regulation_needs_start_in_range: bool = _setting(True, "No regulation from a start outside the range", "assumed")
+
+    cap_window_periods: int = _setting(48, "Periods in the moving average price", "data", ge=1)
+    cap_minimum_periods: int = _setting(48, "Least periods for which the temporary cap stays on", "data", ge=1)
+    cap_scales_reserve: bool = _setting(True, "The cap shrinks the reserve and regulation limits too", "assumed")
+
+    surplus_divisor: float = _setting(
+        3.0, "Curtailment earns the additional consumer surplus over this", "source", ge=1
+    )
+    curtailment_price_cap: float = _setting(4500.0, "Upper limit on LCP, $/MWh", "source", ge=0)
+    class_a_factor: float = _setting(1.0, "Share of LCQ paid to Class A", "source", ge=0, le=1)
+    class_b_factor: float = _setting(0.75, "Share of LCQ paid to Class B", "source", ge=0, le=1)
+    class_a_minutes: int = _setting(5, "Response time of Class A", "source", ge=0, le=29)
+    class_b_minutes: int = _setting(10, "Response time of Class B", "source", ge=0, le=29)
+    compliance_threshold: float = _setting(
+        1.0, "Share of its schedule that spares a load a penalty", "source", ge=0, le=1
+    )
+    penalty_multiple: float = _setting(2.0, "Multiplies USEP + HEUC in an unscheduled load's penalty", "source", ge=0)
+    minimum_penalty: float = _setting(5000.0, "Least penalty on an unscheduled load, $", "source", ge=0)
+    penalty_participant: str = _setting("penalty fund", "Who is credited with penalties", "assumed", min_length=1)
+    regulation_generator_mwh: float = _setting(5.0, "A generator's output that shares regulation cost", "source", ge=0)
+    runway_floor_mw: float = _setting(10.0, "Output that bears no reserve cost", "assumed", ge=0)
+    meters_due_business_days: int = _setting(5, "From the trading day to its meter readings", "source", ge=0, le=250)
+    payment_due_business_days: int = _setting(21, "From the trading day to payment", "source", ge=0, le=250)
+
+    solve_time_limit_s: float = _setting(300.0, "Time allowed for one solve of a period", "engine", gt=0)
+
+    penalty: Penalties = Penalties()
+    reserve: dict[str, ReserveClass] = Field(default_factory=dict)
+
+    @field_validator("reserve", mode="before")
+    @classmethod
+    def _add_standard_classes(cls, given: Any) -> Any:
+        if not isinstance(given, dict):
+            return given
+        classes = {**STANDARD_CLASSES, **given}
+        return {
+            name: {**STANDARD_CLASSES.get(name, {}), **keys} if isinstance(keys, dict) else keys
+            for name, keys in sorted(classes.items())
+        }
+
+    @property
+    def effective_bid_floor(self) -> float:
+        """The lowest price at which a load may bid (C 4.1.15)."""
+        if self.balance_vesting_price is None:
+            return self.bid_floor
+        return round(self.bid_floor_multiple * self.balance_vesting_price, 6)
+
+    def relaxes_lines_in(self, period: int) -> bool:
+        """Whether the period is a re-run with relaxed line limits (D.16.4)."""
+        return self.relax_line_limits if isinstance(self.relax_line_limits, bool) else period in self.relax_line_limits

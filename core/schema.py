@@ -1,0 +1,43 @@
+"""The vocabulary in which input tables are declared."""
+
+from dataclasses import dataclass
+from typing import Literal
+
+Kind = Literal["text", "keyword", "number", "integer", "boolean"]
+
+DTYPES: dict[Kind, str] = {
+    "text": "str",
+    "keyword": "str",
+    "number": "float64",
+    "integer": "Int64",
+    "boolean": "boolean",
+}
+
+
+@dataclass(frozen=True)
+class Column:
+    """A name is `text` and kept as written; a `keyword` is read in any letter case."""
+
+    name: str
+    kind: Kind
+    meaning: str
+    unit: str = ""
+    required: bool = False
+    minimum: float | None = None
+    maximum: float | None = None
+    above: float | None = None
+    choices: tuple[str, ...] = ()
+    refers_to: str | None = None  # a table whose first key column holds the value
+
+
+@dataclass(frozen=True)
+class Table:
+    """`key` is empty where rows may repeat. A table with `clears` unset cannot change a schedule."""
+
+    name: str
+    meaning: str
+    columns: tuple[Column, ...]
+    key: tuple[str, ...] = ()
+    required: bool = False
+    clears: bool = True
+    replaced_by: tuple[str, ...] = ()  # rows for a period replace the rows with no period that agree on these

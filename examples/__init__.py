@@ -1,0 +1,1 @@
+"""Small invented days and cases."""

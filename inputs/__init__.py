@@ -1,0 +1,5 @@
+"""Files to typed, validated tables."""
+
+from ..core.telemetry import switch_off
+
+switch_off()

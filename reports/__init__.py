@@ -1,0 +1,1 @@
+"""What people read: summaries, reports, statements and explanations."""

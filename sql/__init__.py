@@ -1,0 +1,1 @@
+"""Loss correction, prices, money and checks in DuckDB SQL. Knows no solver."""

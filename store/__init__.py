@@ -1,0 +1,1 @@
+"""The ledger: revisions, views and queries."""
