@@ -244,6 +244,17 @@ _DECLARED = (
         key=("period", "facility"),
         clears=False,
     ),
+    Table(
+        "published_prices",
+        "The market operator's own results, to compare with. They change no price or payment.",
+        (
+            _PERIOD,
+            Column("usep", "number", "The published USEP", "$/MWh", required=True),
+            Column("cap_applied", "boolean", "Whether the operator's temporary price cap was on"),
+        ),
+        key=("period",),
+        clears=False,
+    ),
 )
 
 TABLES = {table.name: table for table in _DECLARED}
