@@ -1,0 +1,24 @@
+-- The only places where a number is rounded or divided. DuckDB divides decimals in floating point, so no query does.
+
+-- An input or a solver's figure as the decimal that it stands for, wide enough to multiply without overflow.
+create macro exact(x) as cast(cast(x as decimal(18, 6)) as decimal(38, 6));
+
+-- Half away from zero. Give it a decimal: a double such as 2.675 lies just short of its half until made `exact`.
+create macro rounded(x, places) as round(cast(x as decimal(38, 12)), places);
+
+create macro cents(x) as cast(rounded(x, 2) as decimal(18, 2));
+
+-- An uplift rate in $/MWh.
+create macro rate(x) as cast(rounded(x, 4) as decimal(18, 4));
+
+-- Energy in MWh, to the kilowatt-hour at which a load's readings are compared.
+create macro to_kwh(x) as cast(rounded(x, 3) as decimal(18, 3));
+
+-- A decimal as a whole number of millionths of millionths.
+create macro units(x) as cast(cast(x as decimal(38, 12)) * 1000000000000 as hugeint);
+
+-- Cut off at 12 places, towards zero, so rounding it gives what rounding the true quotient would. Null if b is 0.
+create macro quotient(a, b) as
+cast(units(a) * 1000000000000 // nullif(units(b), 0) as decimal(38, 0)) * 0.000000000001;
+
+create macro clipped(x, low, high) as least(greatest(x, low), high);

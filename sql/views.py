@@ -1,0 +1,239 @@
+"""Every view of a settled day, declared once. Its rows come from the query of the same name in `outputs/`."""
+
+from dataclasses import dataclass
+
+import pyarrow as pa
+
+_TEXT, _FLAG, _COUNT, _DATE, _NUMBER = pa.string(), pa.bool_(), pa.int32(), pa.date32(), pa.float64()
+_CENTS, _KWH, _RATE, _ENERGY = (pa.decimal128(18, places) for places in (2, 3, 4, 7))
+
+_Column = tuple[pa.DataType, str]
+
+
+@dataclass(frozen=True)
+class View:
+    """`columns` gives the meaning of each column of `schema`."""
+
+    description: str
+    schema: pa.Schema
+    columns: dict[str, str]
+
+
+def _daily(description: str, /, **columns: _Column) -> View:
+    columns = {"trading_date": (_DATE, "The trading day"), **columns}
+    schema = pa.schema((name, kind) for name, (kind, _) in columns.items())
+    return View(description, schema, {name: meaning for name, (_, meaning) in columns.items()})
+
+
+def _view(description: str, /, **columns: _Column) -> View:
+    return _daily(description, period=(_COUNT, "Half-hour of the day, from 1"), **columns)
+
+
+_FACILITY = (_TEXT, "The facility")
+_PARTICIPANT = (_TEXT, "Who is paid or charged")
+_PRODUCT = (_TEXT, "A reserve class, or `regulation`")
+_RAW_PRICE = (_NUMBER, "The price before any limit, $/MWh")
+_SHORTFALL = (_NUMBER, "Energy deficit at all nodes")
+_LOSS = (_NUMBER, "Transmission losses")
+_LOSS_SOLVES = (_COUNT, "Solves that loss correction took")
+_NET_BENEFIT = (_NUMBER, "The objective's value, $/h")
+_VIOLATION = {
+    "kind": (_TEXT, "The kind of limit, such as `energy_deficit` or `ramp_up`"),
+    "name": (_TEXT, "The node, line, facility, reserve class or security constraint"),
+}
+_LIMIT = {**_VIOLATION, "product": (_TEXT, "The reserve class that the limit belongs to, if any")}
+_TOTALS = {
+    "purchase_mw": (_NUMBER, "Forecast load and accepted bids, without exports"),
+    "generation_mw": (_NUMBER, "Generators' output, without imports"),
+    "import_mw": (_NUMBER, "Imports"),
+    "export_mw": (_NUMBER, "Exports"),
+    "loss_mw": _LOSS,
+    "shortfall_mw": _SHORTFALL,
+    "excess_mw": (_NUMBER, "Energy surplus at all nodes"),
+    "net_benefit": _NET_BENEFIT,
+    "optimality_gap": (_NUMBER, "Proven distance from the optimum, $/h"),
+    "loss_status": (_TEXT, "`accepted`, `skipped` (a line slack is in use) or `unconverged`"),
+    "loss_solves": _LOSS_SOLVES,
+    "loss_error_mw": (_NUMBER, "Loss in the solution beyond what its flows cause"),
+    "lines_relaxed": (_FLAG, "Whether line limits were relaxed"),
+}
+_NODE = {
+    "reference_price": (_CENTS, "The price without the temporary cap, $/MWh"),
+    "raw_price": _RAW_PRICE,
+    "purchase_mw": (_NUMBER, "Forecast load and accepted bids there, without exports"),
+    "export_mw": (_NUMBER, "Exports there"),
+    "deficit_mw": (_NUMBER, "Energy shortfall there"),
+    "excess_mw": (_NUMBER, "Energy surplus there"),
+    "weight": (_NUMBER, "Its weight in the uniform price: normally purchases less deficit, in MW"),
+}
+_BLOCK = {
+    "facility": _FACILITY,
+    "product": (_TEXT, "`energy`, `regulation`, a reserve class, or `bid`"),
+    "block": (_COUNT, "From 1, by rising price in an offer and falling price in a bid"),
+    "price": (_NUMBER, "The price submitted, $/MWh"),
+    "quantity_mw": (_NUMBER, "The block's size"),
+    "accepted_mw": (_NUMBER, "The part accepted; for a bid, the part that is consumed"),
+}
+
+VIEWS: dict[str, View] = {
+    "prices": _view(
+        "A row for each period: its published prices and what they rest on.",
+        usep=(_CENTS, "Uniform Singapore energy price, $/MWh"),
+        rusep=(_CENTS, "USEP without the temporary cap, $/MWh"),
+        cusep=(_CENTS, "RUSEP had nothing been curtailed, $/MWh; null with no curtailment"),
+        lcp=(_CENTS, "Load curtailment price, $/MWh"),
+        primary_price=(_CENTS, "Price of primary reserve, $/MWh"),
+        contingency_price=(_CENTS, "Price of contingency reserve, $/MWh"),
+        regulation_price=(_CENTS, "Price of regulation, $/MWh"),
+        map=(_CENTS, "Moving average of RUSEP, $/MWh"),
+        cap_applied=(_FLAG, "Whether the temporary price cap is in effect"),
+        curtailed_mw=(_NUMBER, "Scheduled curtailment of all loads"),
+        lcq_mwh=(_KWH, "Load curtailment quantity of all loads"),
+        acs=(_CENTS, "Additional consumer surplus, $"),
+        loss_mw=_LOSS,
+        loss_solves=_LOSS_SOLVES,
+        shortfall_mw=_SHORTFALL,
+        net_benefit=_NET_BENEFIT,
+        heur=(_RATE, "Uplift charged on all withdrawals, $/MWh; a rebate is negative; null if none can bear it"),
+        hlcu=(_RATE, "Uplift charged on contestable withdrawals for curtailment, $/MWh; null if none can bear it"),
+        heuc=(_RATE, "`heur` + `hlcu`: the uplift on contestable load, $/MWh"),
+        demand_mw=(_NUMBER, "Forecast demand, bids included"),
+        vested_mwh=(_NUMBER, "Load under vesting contracts"),
+        price_drop=(_CENTS, "CUSEP less RUSEP, $/MWh; null with no curtailment"),
+        non_vested_mwh=(_ENERGY, "The load on which ACS is counted"),
+        uncapped_lcp=(_CENTS, "LCP before its cap, $/MWh"),
+        cap_threshold=(_CENTS, "Threshold of the temporary cap, $/MWh"),
+        map_periods=(_COUNT, "Periods that `map` averages"),
+        provisional=(_FLAG, "Whether the day has no meters, or loss correction did not converge in either solve"),
+    ),
+    "node_prices": _view("A row for each node.", node=(_TEXT, "The node"), price=(_CENTS, "Its price, $/MWh"), **_NODE),
+    "dispatch": _view(
+        "A row for each generator, import, export and load: its schedule.",
+        facility=_FACILITY,
+        energy_mw=(_NUMBER, "Output, an export's purchase, or a load's reference level; null for a load with no bid"),
+        primary_mw=(_NUMBER, "Primary reserve"),
+        contingency_mw=(_NUMBER, "Contingency reserve"),
+        regulation_mw=(_NUMBER, "Regulation"),
+    ),
+    "line_flows": _view(
+        "A row for each line in service.",
+        line=(_TEXT, "The line"),
+        flow_mw=(_NUMBER, "Flow, positive from its `from_node`"),
+        loss_mw=(_NUMBER, "Its loss"),
+    ),
+    "curtailment": _view(
+        "A row for each demand-response bid: its schedule, its compliance and its money.",
+        facility=_FACILITY,
+        curtailed_mw=(_NUMBER, "Scheduled curtailment"),
+        reference_mw=(_NUMBER, "The level that it is scheduled to reach"),
+        baseline_mwh=(_KWH, "What it would draw with nothing curtailed"),
+        lcq_mwh=(_KWH, "Load curtailment quantity"),
+        outcome=(_TEXT, "`paid`, `unpaid`, `penalised` or `compliant`"),
+        payment=(_CENTS, "What it receives, $"),
+        penalty=(_CENTS, "What it pays, after any waiver, $"),
+        participant=_PARTICIPANT,
+        response_class=(_TEXT, "`A` or `B`"),
+        class_factor=(_NUMBER, "The share of LCQ that its class is paid for"),
+        total_load_mw=(_NUMBER, "Its load with nothing curtailed, as bid"),
+        firm_mw=(_NUMBER, "The part of that which it did not bid"),
+        low_mw=(_NUMBER, "The least of its bid that its ramp rate lets it buy"),
+        high_mw=(_NUMBER, "The most of its bid that its ramp rate lets it buy"),
+        purchase_mw=(_NUMBER, "The part of its bid that it is scheduled to buy"),
+        start_mw=(_NUMBER, "Its level at the start of the period"),
+        baseline_mw=(_NUMBER, "The level that it would reach with nothing curtailed"),
+        scheduled_mwh=(_KWH, "What it draws if it follows its schedule"),
+        metered_mwh=(_KWH, "Its reading; null with no meter"),
+        delivered_mwh=(_KWH, "Baseline less reading; null with no meter"),
+        due=(_CENTS, "LCP x LCQ x class factor, $"),
+        failure=(_TEXT, "Why it is unpaid or penalised: `energy`, `start_level`, `response_time` or `level`"),
+        failed_minute=(_COUNT, "The minute reading that shows that failure"),
+        assessed_penalty=(_CENTS, "Its penalty before any waiver, $"),
+        waiver_reason=(_TEXT, "The reason recorded with the waiver"),
+        provisional=(_FLAG, "Whether it has no meter reading"),
+    ),
+    "postings": _view(
+        "A row for each credit or debit. Every period sums to 0.00.",
+        participant=_PARTICIPANT,
+        facility=(_TEXT, "The facility; null on a buyer's or the penalty fund's row"),
+        charge=(_TEXT, "What it is for, such as `energy_credit` or `uplift`"),
+        quantity_mwh=(_ENERGY, "The energy that it is charged or shared on"),
+        price=(_RATE, "The price, or a shared cost's rate, $/MWh; null where the amount is not a rate x a quantity"),
+        amount=(_CENTS, "Positive if the participant receives it, $"),
+    ),
+    "violations": _view("A row for each limit that the schedule breaks.", **_VIOLATION, mw=(_NUMBER, "By how much")),
+    "violation_tranches": _view(
+        "The same, by reserve class and penalty tranche.",
+        **_LIMIT,
+        mw=(_NUMBER, "The slack in use"),
+        penalty_price=(_NUMBER, "Its penalty, $/MW"),
+    ),
+    "totals": _view(
+        "A row for each period: the schedule in aggregate, and how it was solved.",
+        **_TOTALS,
+        estimated_heur=(_RATE, "HEUR from scheduled energy alone, $/MWh; never used in settlement"),
+    ),
+    "product_prices": _view(
+        "A row for each reserve class, and for regulation.",
+        product=_PRODUCT,
+        price=(_CENTS, "Its price, $/MWh"),
+        raw_price=_RAW_PRICE,
+        price_limit=(_CENTS, "The upper limit in force, $/MWh"),
+        requirement_mw=(_NUMBER, "The risk to cover, or the regulation requirement"),
+        scheduled_mw=(_NUMBER, "Scheduled from all facilities"),
+        effective_mw=(_NUMBER, "The part of that which counts"),
+        shortfall_mw=(_NUMBER, "The deficit"),
+    ),
+    "facility_prices": _view(
+        "A row for each facility but loads: the price of its energy.",
+        facility=_FACILITY,
+        participant=_PARTICIPANT,
+        kind=(_TEXT, "As in `facilities`"),
+        price=(_CENTS, "Its price, $/MWh"),
+        raw_price=(_NUMBER, "The price before any limit, $/MWh; null for a pseudo settlement facility"),
+    ),
+    "facility_reserves": _view(
+        "A row for each offer of regulation or of reserve in any class.",
+        facility=_FACILITY,
+        product=_PRODUCT,
+        reserve_group=(_TEXT, "Its reserve provider group, if any"),
+        scheduled_mw=(_NUMBER, "Scheduled, before effectiveness"),
+        price=(_CENTS, "Its group's price, or else the product's, $/MWh"),
+    ),
+    "group_reserves": _view(
+        "A row for each reserve provider group.",
+        reserve_group=(_TEXT, "The group"),
+        product=(_TEXT, "Its reserve class"),
+        scheduled_mw=(_NUMBER, "Its members' reserve"),
+        effective_mw=(_NUMBER, "The part of that which counts"),
+        effectiveness=(_NUMBER, "That of its last block in use, or else its first"),
+        price=(_CENTS, "The class price x that effectiveness, $/MWh"),
+    ),
+    "blocks": _view("A row for each block of an offer or bid.", **_BLOCK),
+    "binding_constraints": _view(
+        "A row for each limit that has a shadow price.",
+        **_LIMIT,
+        shadow_price=(_NUMBER, "What one more MW of room would add to net benefit, $/MWh"),
+    ),
+    "security_constraints": _view(
+        "A row for each security constraint applied.",
+        security=(_TEXT, "Its name"),
+        limit_mw=(_NUMBER, "The least that its weighted sum may be"),
+        deficit_mw=(_NUMBER, "By how much the sum falls short"),
+        shadow_price=(_NUMBER, "What one more MW of room would add to net benefit, $/MWh"),
+    ),
+    "counterfactual_totals": _view(
+        "A row for each period with curtailment: the solve without it.",
+        **_TOTALS,
+        rusep=(_CENTS, "Its RUSEP, $/MWh: CUSEP before the rule for a shortfall"),
+    ),
+    "counterfactual_node_prices": _view("Each node in that solve.", node=(_TEXT, "The node"), **_NODE),
+    "counterfactual_blocks": _view("Each block in that solve.", **_BLOCK),
+    "trading_days": _daily(
+        "A row for each day.",
+        periods=(_COUNT, "How many periods it has"),
+        metered=(_FLAG, "Whether it has meter readings"),
+        provisional=(_FLAG, "Whether any of its periods is provisional"),
+        meters_due=(_DATE, "When its meter readings are due"),
+        payment_due=(_DATE, "When its payments are due"),
+    ),
+}
