@@ -61,7 +61,7 @@ def step(con: Connection, name: str) -> None:
 
 def fetch(con: Connection, name: str) -> pa.Table:
     """The rows of a query."""
-    return con.execute(text(name)).to_arrow_table()
+    return con.sql(text(name)).to_arrow_table()
 
 
 def load(con: Connection, day: Day, solved: Solved, skip: Collection[str] = ()) -> None:

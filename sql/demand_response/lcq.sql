@@ -1,0 +1,46 @@
+-- P(26). One row a bid: the energy drawn in 30 minutes by a load that ramps from its start to a level and stays there,
+-- for its baseline level and for its reference level. LCQ is the difference.
+with paths as (
+    select
+        loads.period,
+        loads.facility,
+        paths.path,
+        exact(loads.start_mw) as start_mw,
+        if(paths.path = 'baseline', loads.baseline_mw, exact(loads.reference_mw)) as end_mw,
+        loads.ramp_up,
+        loads.ramp_down
+    from load_schedules as loads
+    cross join (values ('baseline'), ('schedule')) as paths (path)
+),
+
+ramps as (
+    select
+        *,
+        start_mw - end_mw as fall_mw,
+        if(start_mw >= end_mw, ramp_down, ramp_up) as ramp
+    from paths
+),
+
+energies as (
+    select
+        period,
+        facility,
+        path,
+        case
+            when ramp is null then end_mw * 0.5
+            when abs(fall_mw) >= 30 * ramp then start_mw * 0.5 - sign(fall_mw) * 7.5 * ramp  -- cut off at 30 minutes
+            else end_mw * 0.5 + quotient(fall_mw * abs(fall_mw), 120 * ramp)
+        end as mwh
+    from ramps
+)
+
+select
+    baseline.period,
+    baseline.facility,
+    to_kwh(baseline.mwh) as baseline_mwh,
+    to_kwh(schedule.mwh) as scheduled_mwh,
+    -- Both quotients were cut off at 12 places, which could leave an exact half just short.
+    to_kwh(rounded(baseline.mwh - schedule.mwh, 11)) as lcq_mwh
+from energies as baseline
+inner join energies as schedule on baseline.period = schedule.period and baseline.facility = schedule.facility
+where baseline.path = 'baseline' and schedule.path = 'schedule'

@@ -1,0 +1,31 @@
+-- C 4.2.26-28. One row for each penalised bid. A scheduled load pays what it was due. One that was not scheduled pays
+-- max(2 x (USEP + HEUC) x the energy that it did not draw, 5,000). A waiver then takes off its share.
+with assessed as (
+    select
+        outcomes.period,
+        outcomes.facility,
+        outcomes.participant,
+        case
+            when outcomes.scheduled then outcomes.due
+            else cents(greatest(
+                exact(rules.penalty_multiple) * (usep.usep + coalesce(rates.heuc, 0))
+                * greatest(outcomes.delivered_mwh, 0),
+                exact(rules.minimum_penalty)
+            ))
+        end as assessed_penalty
+    from outcomes
+    inner join usep on outcomes.period = usep.period
+    inner join uplift_rates as rates on outcomes.period = rates.period
+    cross join rules
+    where outcomes.outcome = 'penalised'
+)
+
+select
+    assessed.*,
+    waivers.reason as waiver_reason,
+    case
+        when waivers.facility is null then assessed.assessed_penalty
+        else cents(assessed.assessed_penalty * (1 - coalesce(exact(waivers.waived_share), 1)))
+    end as penalty
+from assessed
+left join waivers on assessed.period = waivers.period and assessed.facility = waivers.facility

@@ -1,0 +1,14 @@
+-- One row a period. It is provisional until the day has meters, and for good if loss correction did not converge (D.22).
+with solves as (
+    select
+        period,
+        bool_or(loss_status = 'unconverged') as unconverged,
+        exists(select 1 from meters) as metered
+    from solved_periods
+    group by period
+)
+
+select
+    *,
+    unconverged or not metered as provisional
+from solves

@@ -1,0 +1,11 @@
+-- One row for each credit or debit.
+select
+    period,
+    participant,
+    facility,
+    charge,
+    mwh as quantity_mwh,
+    price,
+    amount
+from entries
+order by all

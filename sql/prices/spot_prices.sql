@@ -1,0 +1,7 @@
+-- D.24.2, D.24.5A. One row a node: its published price.
+select
+    reference.*,
+    least(reference.reference_price, price_limits.energy_limit) as price
+from reference_prices as reference
+inner join price_limits on reference.period = price_limits.period
+where reference.run = 'actual'
