@@ -79,9 +79,9 @@ def _final_state(con: Connection, day: Day) -> CapState:
     following = _slot(day.trading_date, period) + 1
     prices = dict(con.execute("select slot, rusep from cap_periods").fetchall())
     first = max(following - day.rules.cap_window_periods + 1, min(prices, default=following))
-    spell = con.execute("select first_slot from cap_spells where last_slot is null").fetchone()
+    spell = con.execute("select first_slot from cap_spells where last_slot is null").fetchall()
     recent = tuple(prices.get(slot) for slot in range(first, following))
-    return CapState(day.trading_date, period, recent, following - spell[0] if spell else None)
+    return CapState(day.trading_date, period, recent, following - spell[0][0] if spell else None)
 
 
 def _slot(date: dt.date, period: int) -> int:
