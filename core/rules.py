@@ -139,6 +139,11 @@ class Rules(_Settings):
             return self.bid_floor
         return round(self.bid_floor_multiple * self.balance_vesting_price, 6)
 
+    @property
+    def firm_load_price(self) -> float:
+        """What load that cannot be curtailed is worth, in $/MWh (D.14, D.22A.2)."""
+        return 10 * self.voll
+
     def relaxes_lines_in(self, period: int) -> bool:
         """Whether the period is a re-run with relaxed line limits (D.16.4)."""
         return self.relax_line_limits if isinstance(self.relax_line_limits, bool) else period in self.relax_line_limits

@@ -1,0 +1,56 @@
+"""The day's axes, and how a table's column is laid out on them."""
+
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+import xarray as xr
+
+from ...core.day import Day
+from ...core.tables import UNSCHEDULED_KINDS
+
+Arrays = dict[str, xr.Variable]
+
+
+@dataclass
+class Axes:
+    """The labels along each dimension."""
+
+    indexes: dict[str, pd.Index]
+
+    def add(self, dim: str, labels: object) -> None:
+        index = pd.Index(labels, name=dim)
+        self.indexes[dim] = index.astype("int64" if pd.api.types.is_integer_dtype(index) else object)
+
+    def positions(self, dim: str, labels: pd.Series) -> np.ndarray:
+        codes, distinct = pd.factorize(labels, use_na_sentinel=False)
+        return self.indexes[dim].get_indexer(distinct.astype(object))[codes]
+
+    def grids(self, frame: pd.DataFrame, dims: tuple[str, ...], columns: list[str]) -> Arrays:
+        """Each column on a grid whose dimensions are columns of `frame`. Rows off the grid are left out."""
+        at = np.array([self.positions(dim, frame[dim]) for dim in dims])
+        on_grid = (at >= 0).all(axis=0)
+        arrays = {}
+        for column in columns:
+            values = np.full([len(self.indexes[dim]) for dim in dims], np.nan)
+            values[tuple(at[:, on_grid])] = frame[column].to_numpy(float, na_value=np.nan)[on_grid]
+            arrays[column] = xr.Variable(dims, values)
+        return arrays
+
+    def grid(self, frame: pd.DataFrame, dims: tuple[str, ...], column: str) -> xr.Variable:
+        return self.grids(frame, dims, [column])[column]
+
+
+def scheduled_facilities(day: Day) -> pd.DataFrame:
+    facilities = day.resolved["facilities"]
+    return facilities[~facilities.kind.isin(UNSCHEDULED_KINDS)]
+
+
+def axes_of(day: Day) -> Axes:
+    axes = Axes({})
+    axes.add("period", day.resolved["periods"].period)
+    axes.add("facility", scheduled_facilities(day).facility)
+    axes.add("node", day.resolved["nodes"].node)
+    axes.add("reserve_class", list(day.rules.reserve))
+    axes.add("product", ["energy", *day.rules.reserve, "regulation"])
+    return axes

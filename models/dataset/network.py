@@ -1,0 +1,94 @@
+"""Nodes, lines, loss points and security constraints. A `*_at` array holds positions along another axis."""
+
+import math
+
+import numpy as np
+import pandas as pd
+import xarray as xr
+from scipy.sparse import coo_array
+from scipy.sparse.csgraph import connected_components
+
+from ...core.day import Day
+from ...core.rules import Rules
+from .grid import Arrays, Axes
+
+BASE_MVA = 100.0
+
+_LINE_VALUES = ["reactance_pu", "resistance_pu", "forward_mw", "reverse_mw", "fixed_loss_mw", "phase_shift_deg"]
+
+
+def network_arrays(day: Day, axes: Axes) -> Arrays:
+    arrays = axes.grids(day.resolved["nodes"], ("node",), ["load_share"])
+    arrays |= _connections(day.resolved["facility_nodes"], axes) | _lines(day.resolved["lines"], axes)
+    arrays["is_relaxed"] = xr.Variable("period", [day.rules.relaxes_lines_in(p) for p in axes.indexes["period"]])
+    arrays["is_reference"] = _reference_nodes(arrays, len(axes.indexes["node"]))
+    return arrays | _loss_points(arrays, day.rules, axes)
+
+
+def _connections(placed: pd.DataFrame, axes: Axes) -> Arrays:
+    placed = placed[axes.positions("facility", placed.facility) >= 0]
+    axes.add("connection", range(len(placed)))
+    return {
+        "connection_facility_at": xr.Variable("connection", axes.positions("facility", placed.facility)),
+        "connection_node_at": xr.Variable("connection", axes.positions("node", placed.node)),
+        "connection_share": xr.Variable("connection", placed.proportion.to_numpy(float)),
+    }
+
+
+def _lines(lines: pd.DataFrame, axes: Axes) -> Arrays:
+    """A branch is a line with its two ends, since a period's row may move them."""
+    by_branch = lines.groupby(["line", "from_node", "to_node"])
+    branches = by_branch.size().reset_index()
+    axes.add("branch", range(len(branches)))
+    arrays = axes.grids(lines.assign(branch=by_branch.ngroup()), ("period", "branch"), _LINE_VALUES)
+    arrays["in_service"] = arrays["reactance_pu"].notnull()
+    return {name: values if name == "in_service" else values.fillna(0) for name, values in arrays.items()} | {
+        "line": xr.Variable("branch", branches.line.to_numpy(object)),
+        "from_node_at": xr.Variable("branch", axes.positions("node", branches.from_node)),
+        "to_node_at": xr.Variable("branch", axes.positions("node", branches.to_node)),
+    }
+
+
+def _reference_nodes(arrays: Arrays, nodes: int) -> xr.Variable:
+    """D.16.2.4: the first node of each island. The periods are laid side by side as one graph."""
+    in_service = arrays["in_service"].values
+    period, branch = np.nonzero(in_service)
+    ends = tuple(period * nodes + arrays[end].values[branch] for end in ("from_node_at", "to_node_at"))
+    size = len(in_service) * nodes
+    _, island = connected_components(coo_array((np.ones(len(branch)), ends), shape=(size, size)), directed=False)
+    is_reference = np.zeros(size, dtype=bool)
+    is_reference[np.unique(island, return_index=True)[1]] = True
+    return xr.Variable(("period", "node"), is_reference.reshape(-1, nodes))
+
+
+def _loss_points(arrays: Arrays, rules: Rules, axes: Axes) -> Arrays:
+    """D.16.3: points span +- the larger limit. D.16.4.4: a relaxed period has more of them, further out."""
+    rating_mw = xr.Variable(("period", "branch"), np.maximum(arrays["forward_mw"].values, arrays["reverse_mw"].values))
+    steps = rules.loss_points - 1
+    further = math.ceil((rules.relaxed_rating_factor - 1) * steps / 2) if arrays["is_relaxed"].any() else 0
+    axes.add("point", range(-further, steps + further + 1))
+    point = xr.Variable("point", axes.indexes["point"].to_numpy())
+    reach = 1 + arrays["is_relaxed"] * (2 * further / steps)
+    flow_mw = rating_mw * (2 * point / steps - 1).clip(-reach, reach)
+    return {
+        "rating_mw": rating_mw,
+        "point_flow_mw": flow_mw,
+        "point_loss_mw": arrays["fixed_loss_mw"] + arrays["resistance_pu"] * flow_mw**2 / BASE_MVA,
+    }
+
+
+def security_arrays(day: Day, axes: Axes) -> Arrays:
+    limits, terms = day.resolved["security_constraints"], day.resolved["security_terms"]
+    axes.add("security", sorted(set(limits.security)))
+    arrays = {"security_limit_mw": axes.grid(limits, ("period", "security"), "limit_mw")}
+    lines = day.resolved["lines"][["line", "from_node", "to_node"]].drop_duplicates().line.sort_values()
+    members = {"line": lines, "node": axes.indexes["node"], "facility": axes.indexes["facility"]}
+    for kind, names in members.items():
+        known = pd.DataFrame({"name": pd.array(names, dtype="str"), "at": range(len(names))})
+        found = terms[(terms.kind == kind) & terms.security.isin(limits.security)].merge(known, on="name")
+        dim = f"{kind}_term"
+        axes.add(dim, range(len(found)))
+        arrays[f"{dim}_at"] = xr.Variable(dim, found["at"].to_numpy(int))
+        arrays[f"{dim}_security_at"] = xr.Variable(dim, axes.positions("security", found.security))
+        arrays[f"{dim}_weight"] = xr.Variable(dim, found.weight.to_numpy(float))
+    return arrays

@@ -1,0 +1,57 @@
+"""Curtailment and interruptible load (D.15.3, D.17.3.5-7, D.17.4)."""
+
+from xarray import DataArray, Dataset
+
+from .market import Market
+
+
+def _offers_reserve(day: Dataset) -> DataArray:
+    return day.reserve_offered_mw.notnull() & day.is_load
+
+
+def measure_curtailment(m: Market, day: Dataset) -> None:
+    """D.15.3.3, D.19.3.1, P(24): a load curtails what it could buy and does not.
+
+    `highest_purchase` is fixed, and the purchase bounded below, once the period's start level is known.
+    """
+    bids = day.total_load_mw.notnull()
+    if bids.any():
+        highest = m.variable("highest_purchase", bids, upper=day.energy_offered_mw)
+        m.require("curtailment", m.variable("curtailed", bids) + m["energy"] - highest == 0, bids)
+
+
+def limit_load_response(m: Market, day: Dataset) -> None:
+    """D.17.4.1: in each class, loads' reserve and all curtailment share one limit."""
+    if "curtailed" not in m and not _offers_reserve(day).any():
+        return
+    response = day.is_load * m["reserve"]
+    if "curtailed" in m:
+        response = response + m["curtailed"]
+    m.require("load_response_max", response.sum("facility") <= day.rules.load_response_max_mw)
+
+
+def choose_reserve_or_curtailment(m: Market, day: Dataset) -> None:
+    """D.17.4.2: a load gives reserve or curtails, never both."""
+    offers = _offers_reserve(day) & day.total_load_mw.notnull()
+    if not offers.any():
+        return
+    applies = offers.any("reserve_class")
+    on = m.switch("gives_reserve", applies)
+    bid_mw = day.energy_offered_mw.fillna(0)
+    m.require("curtailment_switch", m["curtailed"] + bid_mw * on <= bid_mw, applies)
+    m.require("load_reserve_switch", m["reserve"] - day.reserve_offered_mw.fillna(0) * on <= 0, offers)
+
+
+def limit_zone_reserve(m: Market, day: Dataset) -> None:
+    """D.17.3.5-6: the loads of a zone give at most its limit."""
+    if day.sizes["zone"]:
+        held = (m["reserve"] * day.in_zone).sum("facility")
+        m.require("zone_max", held <= day.zone_max_mw.fillna(0), day.zone_max_mw.notnull())
+
+
+def limit_load_share_of_risk(m: Market, day: Dataset) -> None:
+    """D.17.3.7: loads cover at most a share of the risk."""
+    applies = day.load_share_of_risk.notnull()
+    if "risk" in m and applies.any():
+        held = (day.is_load * m["reserve"]).sum("facility")
+        m.require("load_share_of_risk", held - day.load_share_of_risk.fillna(0) * m["risk"] <= 0, applies)

@@ -1,0 +1,78 @@
+"""The limits that were broken, and those that bind (D.25.1.11)."""
+
+from typing import Any
+
+import numpy as np
+import pyarrow as pa
+
+from ...core.solved import MW_DECIMALS
+from .runs import Runs
+
+# Those with a switch apply only while it is on.
+_SWITCHED_LIMITS = {
+    "min_stable_load": "is_on",
+    "regulation_max": "regulates",
+    "regulation_min": "regulates",
+    "low_load": "holds_reserve",
+}
+PUBLISHED_LIMITS = (
+    *_SWITCHED_LIMITS,
+    *("capacity", "reserve_proportion", "generation_max", "reserve_envelope", "risk"),
+    *("load_response_max", "zone_max", "load_share_of_risk", "line_forward", "line_reverse", "security"),
+    *("ramp_up", "ramp_down", "reserve_ramp", "reserve_proportion_ramp", "regulation_ramp"),
+)
+
+
+def violations(runs: Runs) -> pa.Table:
+    columns, price = runs.problem.columns, runs.problem.highest_costs()
+    parts = [
+        _rows(
+            runs,
+            "solved_violations",
+            kind,
+            columns.dims[name],
+            "mw",
+            runs.values(name),
+            penalty_price=columns.read(name, price),
+        )
+        for name, kind in runs.problem.slacks.items()
+    ]
+    # D.21.2: in a relaxed period, flow past a limit costs nothing. It is still reported.
+    for kind, sign, limit in (("line_forward", 1, "forward_mw"), ("line_reverse", -1, "reverse_mw")):
+        over_mw = (sign * runs.values("flow") - runs.given(limit)) * runs.given("is_relaxed")[:, None]
+        parts.append(_rows(runs, "solved_violations", kind, ("branch",), "mw", over_mw, penalty_price=0.0))
+    return _sorted(parts)
+
+
+def shadow_prices(runs: Runs) -> pa.Table:
+    rows, parts = runs.problem.rows, []
+    for name in (name for name in PUBLISHED_LIMITS if name in rows):
+        price = np.abs(runs.duals(name))
+        if name in _SWITCHED_LIMITS:
+            price = price * runs.values(_SWITCHED_LIMITS[name]).round()
+        parts.append(_rows(runs, "solved_constraints", name, rows.dims[name], "shadow_price", price))
+    none = np.zeros(len(runs.each))
+    return _sorted(parts or [_rows(runs, "solved_constraints", "", (), "shadow_price", none)])
+
+
+def _rows(
+    runs: Runs, table: str, kind: str, dims: tuple[str, ...], column: str, amount: np.ndarray, **more: Any
+) -> pa.Table:
+    """A row for each positive amount. Its name comes from the dimension that is not the reserve class."""
+    if "segment" in dims:
+        amount, dims = amount.sum(axis=1 + dims.index("segment")), tuple(dim for dim in dims if dim != "segment")
+    labels = {
+        "product" if dim == "reserve_class" else "name": runs.day["line" if dim == "branch" else dim].values
+        for dim in dims
+    }
+    values = {"kind": kind, column: amount, **more}
+    if "name" not in labels:
+        values["name"] = labels.get("product", "regulation")
+    if "product" not in labels:
+        values["product"] = None
+    return runs.table(table, amount.round(MW_DECIMALS) > 0, labels, **values)
+
+
+def _sorted(parts: list[pa.Table]) -> pa.Table:
+    table = pa.concat_tables(parts)
+    return table.sort_by([(name, "ascending") for name in table.column_names]).combine_chunks()

@@ -1,0 +1,1 @@
+"""Solving the day's model one period at a time, with HiGHS."""
