@@ -5,6 +5,8 @@ from typing import Literal
 
 Kind = Literal["text", "keyword", "number", "integer", "boolean"]
 
+LARGEST = 1e7  # no number may be larger than this, of either sign: the solver's tolerances are absolute
+
 DTYPES: dict[Kind, str] = {
     "text": "str",
     "keyword": "str",

@@ -1,0 +1,112 @@
+"""Checks that follow from the tables' declarations: required values, ranges, keywords, keys and references."""
+
+from collections.abc import Callable, Iterator
+from typing import Any
+
+import pandas as pd
+
+from ...core.schema import LARGEST, Column, Table
+from ...core.tables import TABLES
+from ..limits import MAX_NAME_LENGTH
+from ..spelling import hint, shown, squash
+from .check import Check, OneOf, Present, Unique, Within
+from .facts import Facts
+
+_MOST_COMPARED = 200
+
+
+def checks(facts: Facts) -> Iterator[Check]:
+    for table in TABLES.values():
+        if len(facts.given[table.name].frame):
+            for column in table.columns:
+                yield from _column_checks(facts, table.name, column)
+            if table.key:
+                yield _key_check(facts, table)
+
+
+def _column_checks(facts: Facts, table: str, column: Column) -> Iterator[Check]:
+    name, rows = column.name, facts.read(table, column.name)
+    if column.required:
+        yield Check(table, name, rows, Present(name), "is blank, and a value is required")
+    if rows[name].isna().all():
+        return
+    if column.refers_to:
+        yield from _reference_check(facts, table, column, column.refers_to)
+    elif column.kind in ("number", "integer"):
+        yield Check(table, name, rows, _range(column), lambda row: _out_of_range(column, row[name]))
+    elif column.kind == "text":
+        yield from _name_checks(table, name, rows)
+    elif column.choices:
+        yield keyword_check(table, name, rows, column.choices)
+
+
+def _range(column: Column) -> Within:
+    low = next(bound for bound in (column.above, column.minimum, -LARGEST) if bound is not None)
+    return Within(column.name, low, LARGEST if column.maximum is None else column.maximum, column.above is not None)
+
+
+def _out_of_range(column: Column, value: float) -> str:
+    bounds = _range(column)
+    if bounds.high is not None and value > bounds.high:
+        return f"{shown(value)} is above the limit of {bounds.high:,.12g}"
+    if bounds.above_low:
+        return f"{shown(value)} must be above {bounds.low:,.12g}"
+    return f"{shown(value)} is negative" if bounds.low == 0 else f"{shown(value)} is below the limit of {bounds.low:,.12g}"
+
+
+def _name_checks(table: str, column: str, rows: pd.DataFrame) -> Iterator[Check]:
+    names = rows[column]
+    measured = rows.assign(length=names.str.len(), damage=names.str.count("[\x00-\x1f\x7f-\x9f\ufffd]"))
+    cause = f"`{{{column}}}` must have from 1 to {MAX_NAME_LENGTH} characters"
+    yield Check(table, column, measured, Within("length", 1, MAX_NAME_LENGTH), cause)
+    cause = f"`{{{column}}}` holds a line break, a control character or a character lost in an earlier conversion"
+    yield Check(table, column, measured, Within("damage", high=0), cause)
+
+
+def keyword_check(table: str, column: str, rows: pd.DataFrame, choices: tuple[str, ...]) -> Check:
+    def cause(row: dict[str, Any]) -> str:
+        return f"`{shown(row[column])}` is not one of {', '.join(choices)}{hint(row[column], choices)}"
+
+    return Check(table, column, rows, OneOf(column, choices), cause)
+
+
+def _reference_check(facts: Facts, table: str, column: Column, target: str) -> Iterator[Check]:
+    key, rows = TABLES[target].key[0], facts.read(table, column.name)
+    if target == "nodes" and not facts.has("nodes"):
+        return  # a node is ignored in a day with no network; `lines` without `nodes` is reported once
+    if facts.knows(target, key) and facts.has(target):
+        known = facts.names(target, key)
+        yield Check(table, column.name, rows, OneOf(column.name, known), unknown(column.name, target, known))
+    elif column.kind == "integer":
+        yield Check(table, column.name, rows, _range(column), lambda row: _out_of_range(column, row[column.name]))
+    elif facts.knows(target, key) and target == "facilities":
+        yield Check(table, column.name, rows, OneOf(column.name, []), unknown(column.name, target, []))
+
+
+def unknown(column: str, target: str, known: list[Any]) -> Callable[[dict[str, Any]], str]:
+    """The cause for a value that `target` does not list."""
+
+    def cause(row: dict[str, Any]) -> str:
+        value = row[column]
+        if not isinstance(value, str):
+            return f"{column} {value} is not in `{target}`"
+        bare = squash(value).lstrip("0")
+        near = known if len(known) <= _MOST_COMPARED else [name for name in known if squash(name).lstrip("0") == bare]
+        alike = [name for name in near if squash(name).lstrip("0") == bare]
+        return f"`{shown(value)}` is not in `{target}`" + (f"; it resembles `{shown(alike[0])}`" if alike else hint(value, near))
+
+    return cause
+
+
+def _key_check(facts: Facts, table: Table) -> Check:
+    key = list(table.key)
+    required = [column.name for column in table.columns if column.required and column.name in key]
+    rows = facts.read(table.name, *key).dropna(subset=required)
+    groups = rows.groupby(key, dropna=False, sort=False)
+    rows = rows.assign(key=groups.ngroup(), first=groups.row.transform("min"), last=groups.row.transform("max"))
+
+    def cause(row: dict[str, Any]) -> str:
+        values = ", ".join(f"{name} {shown(row[name])}" for name in key if not pd.isna(row[name]))
+        return f"duplicate key: {values} is also in row {row['last'] if row['row'] == row['first'] else row['first']}"
+
+    return Check(table.name, key[-1], rows, Unique("key"), cause)

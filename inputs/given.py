@@ -1,0 +1,41 @@
+"""A table as it was read: typed, not yet checked, and knowing where each row came from."""
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, field
+from typing import TypeVar
+
+import numpy as np
+import pandas as pd
+
+from ..core.errors import Fault
+from ..core.schema import DTYPES, Table
+
+MOST_OF_A_KIND = 25
+
+_Item = TypeVar("_Item")
+
+
+@dataclass(frozen=True)
+class Given:
+    """`frame` has every declared column, and `row`. A cell that could not be read is blank in it."""
+
+    file: str
+    frame: pd.DataFrame
+    unread: dict[str, np.ndarray] = field(default_factory=dict)  # column -> which rows
+    is_whole: bool = True  # false if rows, or the whole file, could not be read
+    exists: bool = True
+
+    @classmethod
+    def absent(cls, table: Table, file: str, is_whole: bool = True) -> "Given":
+        columns = {column.name: pd.array([], dtype=DTYPES[column.kind]) for column in table.columns}
+        return cls(file, pd.DataFrame({**columns, "row": np.zeros(0, int)}), is_whole=is_whole, exists=not is_whole)
+
+
+def summarised(items: Sequence[_Item], describe: Callable[[_Item], Fault]) -> list[Fault]:
+    """Faults of one kind: the first few in full, then a count."""
+    if len(items) <= MOST_OF_A_KIND + 1:
+        return [describe(item) for item in items]
+    following, last = describe(items[MOST_OF_A_KIND]), describe(items[-1])
+    reach = f", the last in row {last.row}" if last.row else ""
+    cause = f"{following.cause} (and {len(items) - MOST_OF_A_KIND - 1:,} more of this kind{reach})"
+    return [*map(describe, items[:MOST_OF_A_KIND]), Fault(following.file, cause, following.row, following.column)]

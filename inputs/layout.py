@@ -1,0 +1,169 @@
+"""Finds a table in a grid or a Parquet file: its header, its columns and its rows."""
+
+import re
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+from itertools import compress, islice, zip_longest
+
+import numpy as np
+import pyarrow as pa
+import pyarrow.compute as pc
+
+from ..core.errors import Fault
+from ..core.schema import Table
+from .cells import Broken, Date, Grid, Number
+from .grid import HEADER_ROWS, HeaderScore
+from .limits import refusal
+from .spelling import column_spellings, hint, resembles, shown, squash
+
+TEXT, NUMBER, DATE, BROKEN = range(4)
+_KINDS = {str: TEXT, Number: NUMBER, Date: DATE, Broken: BROKEN}
+_SPACE = " \t\r\n\v\f\xa0\u2002\u2003\u2007\u2009\u200b\u200e\u200f\u202f\u2060\u3000\ufeff"
+_DASHES = ("", "-", "\u2013", "\u2014", "\u2212")
+_SPLIT_NUMBER = re.compile(r"(?:^|,)[-$ ]*\d+,\d+(?:\.\d+)?(?:,|$)")
+
+
+@dataclass(frozen=True)
+class Cells:
+    """One column. Each distinct cell is held, and so parsed, once; `codes` gives each row's."""
+
+    texts: pa.Array  # trimmed; a blank is ""
+    kinds: np.ndarray
+    codes: np.ndarray
+
+    @classmethod
+    def of(cls, column: pa.Array, kinds: np.ndarray) -> "Cells":
+        encoded = column if pa.types.is_dictionary(column.type) else column.dictionary_encode()
+        texts = pc.utf8_trim(encoded.dictionary.cast(pa.large_string()), _SPACE)
+        texts = pc.if_else(pc.is_in(texts, pa.array(_DASHES, texts.type)), "", texts)
+        texts = pa.concat_arrays([texts.fill_null(""), pa.array([""], texts.type)])
+        indices = encoded.indices.cast(pa.int64()).fill_null(len(texts) - 1).to_numpy()
+        used, codes = np.unique(indices * len(_KINDS) + kinds, return_inverse=True)
+        return cls(texts.take(used // len(_KINDS)), used % len(_KINDS), codes)
+
+    @property
+    def blank(self) -> np.ndarray:
+        """For each distinct cell."""
+        return pc.equal(self.texts, "").to_numpy(zero_copy_only=False)
+
+    def in_rows(self, keep: np.ndarray) -> "Cells":
+        used, codes = np.unique(self.codes[keep], return_inverse=True)
+        return Cells(self.texts.take(used), self.kinds[used], codes)
+
+
+@dataclass
+class Layout:
+    """A table's declared columns, still as text."""
+
+    table: Table
+    file: str
+    rows: np.ndarray  # each row's number in the file
+    delimiter: str | None = None
+    columns: dict[str, Cells] = field(default_factory=dict)
+    doubtful: set[str] = field(default_factory=set)  # columns that a fault in the header leaves unknown
+    faults: list[Fault] = field(default_factory=list)
+    notes: list[str] = field(default_factory=list)
+    misaligned: list[int] = field(default_factory=list)  # rows with more cells than the header, which are left out
+
+
+def header_score(table: Table) -> HeaderScore:
+    spellings = column_spellings(table)
+    return lambda row: len({spellings.get(squash(cell[:100])) for cell in row[:200] if cell} - {None})
+
+
+def lay_out_grid(table: Table, grid: Grid) -> Layout:
+    at = _find_header(table, grid)
+    header, body = grid.rows[at], grid.rows[at + 1 :]
+    keep = np.fromiter(map(any, body), bool, len(body))
+    misaligned = _misaligned(header, body) if grid.delimiter else []
+    keep[misaligned] = False
+    body = list(compress(body, keep))
+    layout = Layout(table, grid.file, np.flatnonzero(keep) + at + 2, grid.delimiter)
+    layout.misaligned = [index + at + 2 for index in misaligned]
+    columns = list(zip_longest(header, *body, fillvalue=""))
+    place_columns(layout, [(column[0], _cells(column[1:], grid)) for column in columns], at + 1)
+    if grid.code_page:
+        layout.notes.append(f"{grid.file}: read as Windows code page {grid.code_page}; if names look wrong, save as UTF-8")
+    return layout
+
+
+def _cells(column: Sequence[str], grid: Grid) -> Cells:
+    kinds = np.zeros(len(column), int) if grid.delimiter else np.array([_KINDS[type(cell)] for cell in column], int)
+    return Cells.of(pa.array(column, pa.large_string()), kinds)
+
+
+def _find_header(table: Table, grid: Grid) -> int:
+    score, enough = header_score(table), sum(column.required for column in table.columns)
+    filled = list(islice((at for at, row in enumerate(grid.rows) if "".join(row).strip(_SPACE)), HEADER_ROWS))
+    needed = ", ".join(column.name for column in table.columns if column.required)
+    if not filled:
+        raise refusal(grid.file, f"is empty; even a table with no rows needs its header: {needed}")
+    best, most = filled[0], 0
+    for at in filled:
+        known = score(grid.rows[at])
+        if known > most:
+            best, most = at, known
+        elif most >= max(enough, 2):
+            break
+    names = [column.name for column in table.columns]
+    if not most and not any(resembles(cell, names) for cell in grid.rows[best]):
+        raise refusal(grid.file, f"has no header that names the columns of `{table.name}`: {needed}")
+    return best
+
+
+def _misaligned(header: list[str], body: list[list[str]]) -> list[int]:
+    """Rows that an unquoted `1,500` or `Smith, J` may have shifted to the right."""
+    named = max(at for at, cell in enumerate(header) if cell.strip()) + 1
+    lengths = np.fromiter(map(len, body), int, len(body))
+    even = len(set(lengths[lengths >= named].tolist())) == 1
+
+    def is_shifted(row: list[str]) -> bool:
+        spilt = [cell.strip() for cell in row[named:] if cell.strip()]
+        if len(row) <= len(header):
+            return any(cell.replace(".", "").isdigit() for cell in spilt)
+        return bool(spilt) or (not even and bool(_SPLIT_NUMBER.search(",".join(row))))
+
+    return [at for at in np.flatnonzero(lengths > named).tolist() if is_shifted(body[at])]
+
+
+def place_columns(layout: Layout, given: list[tuple[str, Cells]], header_row: int | None) -> None:
+    """Matches headers to declared columns, and drops the rows in which all of those are blank."""
+    spellings = column_spellings(layout.table)
+    strangers = []
+    for position, (header, cells) in enumerate(given, 1):
+        name = spellings.get(squash(header))
+        if name in layout.columns:
+            layout.faults.append(Fault(layout.file, "is given twice", header_row, name))
+        elif name:
+            layout.columns[name] = cells
+        elif header.strip(_SPACE):
+            strangers.append(header.strip(_SPACE))
+        elif not cells.blank.all():
+            layout.notes.append(f"{layout.file}: column {position} has no header, and is ignored")
+    _judge_strangers(layout, strangers, header_row)
+    keep = np.zeros(len(layout.rows), bool)
+    for cells in layout.columns.values():
+        keep |= ~cells.blank[cells.codes]
+    if layout.columns and not keep.all():
+        layout.rows = layout.rows[keep]
+        layout.columns = {name: cells.in_rows(keep) for name, cells in layout.columns.items()}
+
+
+def _judge_strangers(layout: Layout, strangers: list[str], header_row: int | None) -> None:
+    """A header like that of an absent column is a fault: ignoring it would change the result."""
+    declared = {column.name: column for column in layout.table.columns}
+    absent = [name for name in declared if name not in layout.columns]
+    for header in strangers:
+        like = resembles(header, declared)
+        like = like if like in absent else resembles(header, absent, least=1.0)
+        if like:
+            unit = f", in {declared[like].unit}" if declared[like].unit else ""
+            cause = f"is not a column of `{layout.table.name}`; it resembles `{like}`{unit}. Rename or remove it"
+            layout.faults.append(Fault(layout.file, cause, header_row, shown(header)))
+            layout.doubtful.add(like)
+        else:
+            layout.notes.append(f"{layout.file}: column `{shown(header)}` is ignored{hint(header, declared)}")
+    for name in absent:
+        if declared[name].required and name not in layout.doubtful:
+            layout.faults.append(Fault(layout.file, "this required column is missing", header_row, name))
+            layout.doubtful.add(name)

@@ -1,0 +1,48 @@
+"""Writes a day as clean files that read back as the same day."""
+
+from pathlib import Path
+from typing import Any
+
+import tomli_w
+
+from ..core.day import Day
+from ..core.rules import Rules
+from ..core.tables import TABLES
+
+
+def write_day(day: Day, folder: str | Path) -> Path:
+    """Writes into `folder` itself: a CSV for each table in use, and the rules that differ from the defaults.
+
+    Files that an earlier call wrote there, and that this day does not have, are removed.
+    """
+    folder = Path(folder)
+    folder.mkdir(parents=True, exist_ok=True)
+    for name, table in TABLES.items():
+        frame, path = day.tables[name], folder / f"{name}.csv"
+        if len(frame) or table.required:
+            used = [column.name for column in table.columns if column.required or frame[column.name].notna().any()]
+            frame[used].to_csv(path, index=False, lineterminator="\n", encoding="utf-8")
+        else:
+            path.unlink(missing_ok=True)
+    if changed := changed_rules(day.rules):
+        (folder / "rules.toml").write_text(tomli_w.dumps(changed), encoding="utf-8")
+    else:
+        (folder / "rules.toml").unlink(missing_ok=True)
+    return folder
+
+
+def changed_rules(rules: Rules) -> dict[str, Any]:
+    """The settings that differ from their defaults, nested as in `rules.toml`."""
+    defaults = Rules.model_validate({"reserve": {name: {} for name in rules.reserve}}).model_dump()
+    changed = _differences(rules.model_dump(), defaults)
+    for name in sorted(rules.reserve.keys() - Rules().reserve.keys()):
+        changed.setdefault("reserve", {}).setdefault(name, {})
+    return changed
+
+
+def _differences(values: dict[str, Any], defaults: dict[str, Any]) -> dict[str, Any]:
+    return {
+        name: _differences(value, defaults[name]) if isinstance(value, dict) else value
+        for name, value in values.items()
+        if value != defaults[name]
+    }
