@@ -3,8 +3,14 @@
 -- An input or a solver's figure as the decimal that it stands for, wide enough to multiply without overflow.
 create macro exact(x) as cast(cast(x as decimal(18, 6)) as decimal(38, 6));
 
+-- Where wide decimals meet in a union, case, coalesce or least, DuckDB silently keeps the fewer places. So every branch
+-- is first given one of these two types. `mwh` has the seventh place that halving an `exact` MW needs.
+create macro mwh(x) as cast(x as decimal(38, 7));
+
+create macro wide(x) as cast(x as decimal(38, 12));
+
 -- Half away from zero. Give it a decimal: a double such as 2.675 lies just short of its half until made `exact`.
-create macro rounded(x, places) as round(cast(x as decimal(38, 12)), places);
+create macro rounded(x, places) as round(wide(x), places);
 
 create macro cents(x) as cast(rounded(x, 2) as decimal(18, 2));
 
@@ -15,7 +21,7 @@ create macro rate(x) as cast(rounded(x, 4) as decimal(18, 4));
 create macro to_kwh(x) as cast(rounded(x, 3) as decimal(18, 3));
 
 -- A decimal as a whole number of millionths of millionths.
-create macro units(x) as cast(cast(x as decimal(38, 12)) * 1000000000000 as hugeint);
+create macro units(x) as cast(wide(x) * 1000000000000 as hugeint);
 
 -- Cut off at 12 places, towards zero, so rounding it gives what rounding the true quotient would. Null if b is 0.
 create macro quotient(a, b) as

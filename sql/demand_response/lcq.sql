@@ -27,8 +27,9 @@ energies as (
         facility,
         path,
         case
-            when ramp is null then end_mw * 0.5
-            when abs(fall_mw) >= 30 * ramp then start_mw * 0.5 - sign(fall_mw) * 7.5 * ramp  -- cut off at 30 minutes
+            when ramp is null then wide(end_mw * 0.5)
+            -- A ramp that outlasts the period is cut off at 30 minutes.
+            when abs(fall_mw) >= 30 * ramp then wide(start_mw * 0.5 - if(fall_mw > 0, 7.5, -7.5) * ramp)
             else end_mw * 0.5 + quotient(fall_mw * abs(fall_mw), 120 * ramp)
         end as mwh
     from ramps

@@ -7,11 +7,13 @@ with assessed as (
         outcomes.participant,
         case
             when outcomes.scheduled then outcomes.due
-            else cents(greatest(
-                exact(rules.penalty_multiple) * (usep.usep + coalesce(rates.heuc, 0))
-                * greatest(outcomes.delivered_mwh, 0),
-                exact(rules.minimum_penalty)
-            ))
+            else greatest(
+                cents(
+                    exact(rules.penalty_multiple) * (usep.usep + coalesce(rates.heuc, 0))
+                    * greatest(outcomes.delivered_mwh, 0)
+                ),
+                cents(exact(rules.minimum_penalty))
+            )
         end as assessed_penalty
     from outcomes
     inner join usep on outcomes.period = usep.period

@@ -2,8 +2,8 @@
 select
     period,
     participant,
-    exact(contestable_mwh) as contestable_mwh,
-    exact(contestable_mwh) + coalesce(exact(non_contestable_mwh), 0) as mwh,
+    mwh(exact(contestable_mwh)) as contestable_mwh,
+    mwh(exact(contestable_mwh) + coalesce(exact(non_contestable_mwh), 0)) as mwh,
     false as implied
 from withdrawals
 union all

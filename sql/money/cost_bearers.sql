@@ -16,7 +16,7 @@ with by_energy as (
         'regulation_debit' as charge,
         energy.participant,
         energy.facility,
-        clipped(energy.mwh, 0, exact(rules.regulation_generator_mwh)) as mwh,
+        clipped(energy.mwh, 0, mwh(exact(rules.regulation_generator_mwh))) as mwh,
         false as implied
     from facility_energy as energy
     cross join rules

@@ -6,7 +6,7 @@ select
     prices.kind,
     prices.price,
     prices.kind in ('generator', 'settlement', 'pseudo') as generates,
-    coalesce(exact(meters.energy_mwh), exact(solved.energy_mw) * 0.5) as mwh
+    coalesce(mwh(exact(meters.energy_mwh)), exact(solved.energy_mw) * 0.5) as mwh
 from market_energy_prices as prices
 left join meters on prices.period = meters.period and prices.facility = meters.facility
 left join solved_facilities as solved

@@ -35,5 +35,5 @@ select
     participant,
     facility,
     mwh,
-    cents(cast(-sign(cost) * (whole_cents + if(place <= spare_cents, 1, 0)) as decimal(38, 0)) * 0.01) as amount
+    cents(cast(if(cost > 0, -1, 1) * (whole_cents + if(place <= spare_cents, 1, 0)) as decimal(38, 0)) * 0.01) as amount
 from ranked

@@ -19,7 +19,7 @@ limits as (
         cents(case
             when price_limits.cap_applied and rules.cap_scales_reserve
                 then quotient(standing.price_cap * price_limits.energy_limit, exact(rules.energy_price_cap))
-            else standing.price_cap
+            else wide(standing.price_cap)
         end) as price_limit
     from standing
     cross join price_limits

@@ -1,0 +1,150 @@
+"""One period's prices and money in exact fractions, written from the rules and sharing nothing with the SQL."""
+
+import math
+from collections import Counter
+from fractions import Fraction
+
+import pandas as pd
+
+GENERATORS = ("generator", "settlement", "pseudo")
+
+
+def exact(number):
+    return None if pd.isna(number) else Fraction(str(number))
+
+
+def half_away(value, places=2):
+    size = Fraction(math.floor(abs(value) * 10**places + Fraction(1, 2)), 10**places)
+    return size if value >= 0 else -size
+
+
+def split(cost, weights):
+    """Largest remainder, ties by name. Returns debits."""
+    if not cost:
+        return {}
+    total = sum(weights.values())
+    owed = {name: abs(cost) * 100 * weight / total for name, weight in weights.items()}
+    cents = {name: math.floor(share) for name, share in owed.items()}
+    for name in sorted(owed, key=lambda name: (-(owed[name] % 1), name))[: int(abs(cost) * 100) - sum(cents.values())]:
+        cents[name] += 1
+    return {name: Fraction(-share if cost > 0 else share, 100) for name, share in cents.items()}
+
+
+def drawn(start, end, up, down):
+    """MWh under the load's path: a trapezium while it ramps, then a rectangle."""
+    ramp = down if start >= end else up
+    minutes = 0 if ramp is None else min(abs(start - end) / ramp, 30)
+    reached = end if minutes < 30 else start + (30 * ramp if end > start else -30 * ramp)
+    return ((start + reached) / 2 * minutes + end * (30 - minutes)) / 60
+
+
+def runway(outputs, probabilities):
+    weights, bottom = Counter(), 10
+    for top in sorted({mw for mw in outputs.values() if mw > 10}):
+        sharing = [name for name, mw in outputs.items() if mw >= top]
+        for name in sharing:
+            weights[name] += (top - bottom) * probabilities[name] / sum(probabilities[other] for other in sharing)
+        bottom = top
+    return weights
+
+
+def uniform_price(nodes):
+    prices = {row["node"]: half_away(max(-4500, min(4500, exact(row["raw_price"])))) for row in nodes}
+    weights = {row["node"]: max(exact(row["purchase_mw"]) - exact(row["deficit_mw"]), 0) for row in nodes}
+    return prices, half_away(sum(prices[node] * weight for node, weight in weights.items()) / sum(weights.values()))
+
+
+class Period:
+    """For a metered day with withdrawals, default limits and no temporary cap. `money` maps (charge, name) to amounts."""
+
+    def __init__(self, day, period, actual, counterfactual):
+        def here(name):
+            return [row for row in day.tables[name].itertuples() if row.period == period]
+
+        self.facilities = {row.facility: row for row in day.tables["facilities"].itertuples()}
+        self.meters = {row.facility: exact(row.energy_mwh) for row in here("meters")}
+        self.contestable = {row.participant: exact(row.contestable_mwh) for row in here("withdrawals")}
+        self.withdrawn = {
+            row.participant: exact(row.contestable_mwh) + (exact(row.non_contestable_mwh) or 0)
+            for row in here("withdrawals")
+        }
+        self.money, self.outcomes = Counter(), {}
+        self.node_prices, self.usep = uniform_price(actual["solved_nodes"])
+        self.cusep = uniform_price(counterfactual["solved_nodes"])[1] if counterfactual else None
+        if self.cusep == self.usep == 4500 and any(row["deficit_mw"] for row in counterfactual["solved_nodes"]):
+            self.cusep = 5000
+        (forecast,) = here("periods")
+        volume = max(exact(forecast.demand_mw) / 2 - exact(forecast.vested_mwh), 0)
+        self.acs = half_away(max(self.cusep - self.usep, 0) * volume) if counterfactual else 0
+        self.trade(actual)
+        self.recover()
+        self.respond(actual["solved_bids"], exact(day.rules.compliance_threshold))
+
+    def total(self, *charges):
+        return sum(amount for (charge, _), amount in self.money.items() if not charges or charge in charges)
+
+    def post(self, charge, amounts):
+        for name, amount in amounts.items():
+            self.money[charge, name] += amount
+
+    def trade(self, actual):
+        for name, mwh in self.meters.items():
+            facility = self.facilities[name]
+            value = half_away(self.node_prices[facility.node] * mwh)
+            if facility.kind == "export":
+                self.money["energy_debit", name] = -value
+            elif facility.kind != "load":
+                self.money["energy_credit", name] = value
+        self.post("energy_debit", {name: -half_away(self.usep * mwh) for name, mwh in self.withdrawn.items()})
+        limits = {"primary": 4250, "contingency": 3250, "regulation": 300}
+        raw = {row["product"]: exact(row["raw_price"]) for row in actual["solved_products"]}
+        for row in actual["solved_reserves"]:
+            price = half_away(max(0, min(raw[row["product"]], limits[row["product"]])))
+            charge = "regulation_credit" if row["product"] == "regulation" else "reserve_credit"
+            self.money[charge, row["facility"]] += half_away(price * exact(row["mw"]) / 2)
+
+    def recover(self):
+        made = {name: mwh for name, mwh in self.meters.items() if self.facilities[name].kind in GENERATORS}
+        first = {name: max(0, min(mwh, 5)) for name, mwh in made.items()}
+        self.post("regulation_debit", split(self.total("regulation_credit"), self.withdrawn | first))
+        chances = {name: exact(self.facilities[name].failure_probability) or Fraction(1) for name in made}
+        if weights := runway({name: 2 * mwh for name, mwh in made.items()}, chances):
+            self.post("reserve_debit", split(self.total("reserve_credit"), weights))
+        self.heur = half_away(self.total() / sum(self.withdrawn.values()), 4)
+        self.post("uplift", split(self.total(), self.withdrawn))
+
+    def respond(self, bids, threshold):
+        energy = {row["facility"]: self.energy(row) for row in bids}
+        self.lcq = sum(half_away(baseline - schedule, 3) for baseline, schedule in energy.values())
+        self.lcp = half_away(min(self.acs / 3 / self.lcq, 4500)) if self.lcq else 0
+        for row in bids:
+            self.judge(row["facility"], row["curtailed_mw"] > 0, *energy[row["facility"]], threshold)
+        paid = self.total("curtailment_payment")
+        self.post("curtailment_uplift", split(paid, self.contestable))
+        self.hlcu = half_away(paid / sum(self.contestable.values()), 4)
+        for row in bids:
+            name = row["facility"]
+            if not row["curtailed_mw"] and self.outcomes[name] == "penalised":
+                short = half_away(energy[name][0], 3) - half_away(self.meters[name], 3)
+                penalty = max(2 * (self.usep + self.heur + self.hlcu) * short, 5000)
+                self.money["curtailment_penalty", name] = -half_away(penalty)
+        self.money["curtailment_penalty", "penalty fund"] = -self.total("curtailment_penalty")
+
+    def energy(self, bid):
+        facility = self.facilities[bid["facility"]]
+        ramps = exact(facility.ramp_up_mw_per_min), exact(facility.ramp_down_mw_per_min)
+        ends = exact(bid["firm_mw"]) + exact(bid["high_mw"]), exact(bid["reference_mw"])
+        return [drawn(exact(bid["start_mw"]), end, *ramps) for end in ends]
+
+    def judge(self, name, scheduled, baseline, schedule, threshold):
+        lcq = half_away(baseline - schedule, 3)
+        baseline, schedule, metered = (half_away(mwh, 3) for mwh in (baseline, schedule, self.meters[name]))
+        due = half_away(self.lcp * lcq * (Fraction(3, 4) if self.facilities[name].response_class == "B" else 1))
+        if not scheduled:
+            self.outcomes[name] = "penalised" if metered < half_away(threshold * baseline, 3) else "compliant"
+        elif baseline - metered >= lcq or metered <= schedule:
+            self.outcomes[name], self.money["curtailment_payment", name] = "paid", due
+        elif baseline - metered >= half_away(threshold * lcq, 3):
+            self.outcomes[name] = "unpaid"
+        else:
+            self.outcomes[name], self.money["curtailment_penalty", name] = "penalised", -due
