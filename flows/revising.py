@@ -1,0 +1,141 @@
+"""Commits a day as a revision, together with the later days whose prices it changes."""
+
+import datetime as dt
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass, replace
+from pathlib import Path
+from typing import Any
+
+from ..core.day import Day
+from ..core.errors import CheckError, InputError
+from ..core.solved import Solved
+from ..sql.cap import CapState, carried_into
+from ..sql.settlement import Settlement
+from ..store.ledger import Ledger
+from ..store.revision import Revision, RevisionFolder
+from ..store.writer import Transaction, transaction
+from .evaluation import changes, check_and_price, state_before
+from .outcome import Outcome, Progress
+
+
+@dataclass(frozen=True)
+class Arrival:
+    """A validated day and its schedule. `confirm` raises if the day's files are no longer these."""
+
+    path: Path
+    day: Day
+    solved: Solved
+    newly_solved: bool
+    validated_by: str
+    demo: bool
+    confirm: Callable[[], None]
+
+
+def commit_day(arrival: Arrival, root: Path, progress: Progress) -> Outcome:
+    """Whatever depends on the ledger is decided under its lock, since another run may have committed meanwhile."""
+    day, date, ledger = arrival.day, arrival.day.trading_date, Ledger(root)
+    with transaction(root, lambda: progress(date, "waiting for another run", 0, 0)) as work:
+        arrival.confirm()
+        latest = ledger.latest_folder(date)
+        changed = changes(latest, day) if latest else ()
+        if latest and not changed:
+            return unchanged(arrival.path, day, latest)
+        progress(date, "checking and pricing", 0, 0)
+        carried = state_before(ledger, day)
+        settlement = check_and_price(day, arrival.solved, carried)
+        revision = _revision(
+            day,
+            settlement,
+            carried,
+            revision=latest.revision.revision + 1 if latest else 1,
+            reason="inputs changed" if latest else "first",
+            changed=changed,
+            solved=arrival.newly_solved,
+            demo=arrival.demo,
+            source=str(arrival.path.absolute()),
+            validated_by=arrival.validated_by,
+        )
+        work.add(revision, day, arrival.solved, settlement.views)
+        repriced = () if arrival.demo else tuple(_reprice_after(settlement.carried, ledger, work, progress))
+        notes = (*revision.notes, *_demo_notes(ledger, revision))
+        progress(date, "storing", 0, 0)
+        notes += tuple(work.commit())
+    status = "revised" if latest else "settled"
+    return Outcome(
+        arrival.path, date, status, revision.revision, revision.final, revision.solved, changed, repriced, notes
+    )
+
+
+def unchanged(path: Path, day: Day, latest: RevisionFolder) -> Outcome:
+    """Says that the day is settled only if what is stored is sound."""
+    latest.require_sound()
+    return Outcome(
+        path, day.trading_date, "unchanged", latest.revision.revision, latest.revision.final, notes=day.notes
+    )
+
+
+def _revision(day: Day, settlement: Settlement, carried: CapState | None, **how: Any) -> Revision:
+    return Revision(
+        trading_date=day.trading_date,
+        final=not settlement.provisional,
+        notes=(*day.notes, *settlement.notes),
+        digests=day.digests,
+        carried_in=carried.to_json() if carried else None,
+        carried_out=settlement.carried.to_json(),
+        **how,
+    )
+
+
+def _reprice_after(
+    state: CapState, ledger: Ledger, work: Transaction, progress: Progress
+) -> Iterator[tuple[dt.date, int]]:
+    """Follows the cap's state through the later days, until one of them is not affected. Nothing is solved."""
+    cause = state.trading_date
+    for date, folder in ledger.latest_folders().items():
+        if date <= cause or folder.revision.demo:
+            continue
+        stored = folder.revision
+        carried = carried_into(folder.day(only=["periods"]), state)
+        if carried == stored_state(stored.carried_in):
+            return
+        progress(date, "repricing", 0, 0)
+        day, solved = folder.day(), folder.tables("solved")
+        try:
+            settlement = check_and_price(day, solved, carried)
+        except (CheckError, InputError) as error:
+            raise CheckError(
+                f"{cause} changes the cap's state for {date}, which cannot be repriced: {error}"
+            ) from error
+        state = settlement.carried
+        if state == stored_state(stored.carried_out) and settlement.views == folder.tables("views"):
+            return
+        revision = _revision(
+            day,
+            settlement,
+            carried,
+            revision=stored.revision + 1,
+            reason="repriced",
+            changed=(),
+            solved=False,
+            demo=False,
+            source=stored.source,
+            validated_by=stored.validated_by,
+        )
+        why = f"Repriced because {cause} changed the temporary price cap's state."
+        work.add(replace(revision, notes=(why, *revision.notes)), day, solved, settlement.views)
+        yield date, revision.revision
+
+
+def stored_state(text: str | None) -> CapState | None:
+    return CapState.from_json(text) if text else None
+
+
+def _demo_notes(ledger: Ledger, arriving: Revision) -> list[str]:
+    """A warning, when the first real day joins the demo's."""
+    held = list(ledger.latest_folders().values())
+    if arriving.demo or len(held) != 1 or not held[0].revision.demo:
+        return []
+    date = held[0].revision.trading_date
+    if date == arriving.trading_date:
+        return [f"The earlier revision of {date} is the demo's invented day, and adjustments are counted from it."]
+    return [f"This ledger also holds the demo's invented day, {date}. It affects no other day, but queries count it."]

@@ -1,0 +1,203 @@
+"""What `ledger.duckdb` holds: a copy of the revisions' rows, and the views over them.
+
+A table's rows are kept once for as long as a day's revisions leave that table alone. They hold from `from_revision` up
+to, but not in, `until_revision`, which is null while they are the latest.
+"""
+
+import json
+from collections import defaultdict
+from collections.abc import Iterator, Mapping, Sequence
+from pathlib import Path
+from typing import Any
+
+import duckdb
+import pyarrow as pa
+
+from ..core.tables import TABLES
+from .layout import Key
+from .revision import RULES, RevisionFolder, input_schema
+
+# Raise this when the tables or views below change. Each ledger.duckdb is then rebuilt from its revisions.
+LAYOUT = 1
+
+_BATCH = 8  # revisions in memory at once
+_SPAN = ("trading_date", "from_revision", "until_revision")
+_IN_DATE_ORDER = ("prices", "trading_days")  # small enough to sort on every read
+_ACROSS_DAYS = Path(__file__).parents[1] / "sql" / "ledger"  # a view for each file
+
+_START = """
+create schema stored;
+create schema history;
+create table stored.revisions (
+    trading_date date, revision integer, status text, reason text, changed text, solved boolean, demo boolean,
+    created_at timestamp, source text, validated_by text, notes text, nemsettle_version text, versions text,
+    checksum text
+);
+create view revisions as
+select
+    trading_date, revision, revision = max(revision) over (partition by trading_date) as is_latest,
+    * exclude (trading_date, revision)
+from stored.revisions
+order by trading_date, revision;
+"""
+
+
+def quoted(name: str) -> str:
+    return '"' + name.replace('"', '""') + '"'
+
+
+def start(con: duckdb.DuckDBPyConnection) -> None:
+    """Lays out an empty database."""
+    con.execute(_START)
+
+
+def held(con: duckdb.DuckDBPyConnection) -> set[Key]:
+    return {Key(*row) for row in con.execute("select trading_date, revision from stored.revisions").fetchall()}
+
+
+def add(con: duckdb.DuckDBPyConnection, keys: Sequence[Key], folders: Mapping[Key, Path]) -> None:
+    """Adds those revisions, which are in order."""
+    shapes = _Shapes(con)
+    for name, table in TABLES.items():
+        shapes.widen(f"input_{name}", input_schema(table))
+    for first in range(0, len(keys), _BATCH):
+        con.begin()
+        _add_batch(con, shapes, keys[first : first + _BATCH], folders)
+        con.commit()
+    if "postings" in shapes.columns:
+        for file in sorted(_ACROSS_DAYS.glob("*.sql")):
+            con.execute(f"create or replace view {quoted(file.stem)} as\n{file.read_text(encoding='utf-8')}")
+
+
+def files_by_view(folder: RevisionFolder) -> dict[str, str]:
+    inputs = {f"input_{name}": file for name, file in folder.table_files("inputs").items()}
+    return {**folder.table_files("views"), **inputs, "input_rules": RULES}
+
+
+def rows_in(folder: RevisionFolder, file: str) -> pa.Table:
+    """What a view shows of that file, after `trading_date`."""
+    if file == RULES:
+        settings, values = zip(*_flat(folder.settings()), strict=True)
+        return pa.table({"setting": settings, "value": values})
+    table = folder.table(file)
+    return table.select([name for name in table.column_names if name != "trading_date"])
+
+
+def _flat(settings: Mapping[str, Any], prefix: str = "") -> Iterator[tuple[str, str]]:
+    for name, value in settings.items():
+        if isinstance(value, dict):
+            yield from _flat(value, f"{prefix}{name}.")
+        else:
+            yield prefix + name, value if isinstance(value, str) else json.dumps(value)
+
+
+def _add_batch(
+    con: duckdb.DuckDBPyConnection, shapes: "_Shapes", keys: Sequence[Key], folders: Mapping[Key, Path]
+) -> None:
+    arriving: dict[str, list[pa.Table]] = defaultdict(list)
+    ending: list[tuple[str, Key]] = []
+    for key in keys:
+        folder = RevisionFolder(folders[key])
+        earlier = folders.get(Key(key.trading_date, key.revision - 1))
+        if earlier is None and key.revision > 1:
+            raise folder.damaged(f"../{Key(key.trading_date, key.revision - 1)}", "is missing")
+        before, now = _checksums(RevisionFolder(earlier)) if earlier else {}, _checksums(folder)
+        ending += [(name, key) for name in before if before[name] != now.get(name)]
+        for name, file in files_by_view(folder).items():
+            if now[name] != before.get(name):
+                rows = rows_in(folder, file)
+                shapes.widen(name, rows.schema)
+                arriving[name].append(_labelled(rows, key))
+        _record(con, folder)
+    for name, tables in arriving.items():
+        _insert(con, name, pa.concat_tables(tables, promote_options="permissive"))
+    for name, key in ending:
+        con.execute(
+            f"update stored.{quoted(name)} set until_revision = $2"
+            " where trading_date = $1 and from_revision < $2 and until_revision is null",
+            list(key),
+        )
+
+
+def _checksums(folder: RevisionFolder) -> dict[str, str]:
+    return {name: folder.checksums[file] for name, file in files_by_view(folder).items()}
+
+
+def _labelled(rows: pa.Table, key: Key) -> pa.Table:
+    dated = rows.append_column("trading_date", pa.repeat(pa.scalar(key.trading_date, pa.date32()), len(rows)))
+    return dated.append_column("from_revision", pa.repeat(pa.scalar(key.revision, pa.int32()), len(rows)))
+
+
+def _insert(con: duckdb.DuckDBPyConnection, name: str, rows: pa.Table) -> None:
+    if len(rows):
+        con.register("arriving", rows)
+        con.execute(f"insert into stored.{quoted(name)} by name from arriving")
+        con.unregister("arriving")
+
+
+def _record(con: duckdb.DuckDBPyConnection, folder: RevisionFolder) -> None:
+    made = folder.revision
+    row = {
+        "trading_date": made.trading_date,
+        "revision": made.revision,
+        "status": "final" if made.final else "provisional",
+        "reason": made.reason,
+        "changed": ", ".join(made.changed) or None,
+        "solved": made.solved,
+        "demo": made.demo,
+        "created_at": made.created_at.replace(tzinfo=None),
+        "source": made.source,
+        "validated_by": made.validated_by,
+        "notes": "\n".join(made.notes) or None,
+        "nemsettle_version": made.versions["nemsettle"],
+        "versions": json.dumps(made.versions),
+        "checksum": folder.checksum,
+    }
+    marks = ", ".join("?" * len(row))
+    con.execute(f"insert into stored.revisions ({', '.join(row)}) values ({marks})", list(row.values()))
+
+
+class _Shapes:
+    """Lets tables and columns appear as revisions bring them. Revisions from before a column show null in it."""
+
+    def __init__(self, con: duckdb.DuckDBPyConnection) -> None:
+        self.con = con
+        self.columns: dict[str, list[str]] = defaultdict(list)
+        found = con.execute(
+            "select table_name, column_name from duckdb_columns() where schema_name = 'stored' order by column_index"
+        )
+        for table, column in found.fetchall():
+            self.columns[table].append(column)
+
+    def widen(self, name: str, schema: pa.Schema) -> None:
+        known, table = self.columns[name], f"stored.{quoted(name)}"
+        new = [column for column in schema if column.name not in known]
+        if not new:
+            return
+        types = self.con.from_arrow(pa.schema(new).empty_table()).types
+        declared = [f"{quoted(column.name)} {kind}" for column, kind in zip(new, types, strict=True)]
+        if known:
+            for column in declared:
+                self.con.execute(f"alter table {table} add column {column}")
+        else:
+            span = "trading_date date, from_revision integer, until_revision integer"
+            self.con.execute(f"create table {table} ({span}, {', '.join(declared)})")
+        known += [column.name for column in new]
+        self._define_views(name)
+
+    def _define_views(self, name: str) -> None:
+        view = quoted(name)
+        columns = ", ".join(f"kept.{quoted(column)}" for column in self.columns[name] if column not in _SPAN)
+        order = "order by kept.trading_date, kept.rowid" if name in _IN_DATE_ORDER else ""
+        self.con.execute(f"""
+            create or replace view {view} as
+            select kept.trading_date, {columns} from stored.{view} as kept where kept.until_revision is null {order};
+
+            create or replace view history.{view} as
+            select kept.trading_date, made.revision, {columns}
+            from stored.{view} as kept
+            inner join stored.revisions as made
+                on made.trading_date = kept.trading_date
+                and made.revision >= kept.from_revision
+                and (made.revision < kept.until_revision or kept.until_revision is null);
+        """)

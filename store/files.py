@@ -1,0 +1,133 @@
+"""Folders of files that reach the disk whole, and that are read back against their checksums."""
+
+import hashlib
+import os
+from collections.abc import Iterable, Iterator, Mapping
+from contextlib import contextmanager
+from functools import cached_property
+from pathlib import Path
+
+import pyarrow as pa
+import pyarrow.parquet as pq
+
+from ..core.errors import LedgerError
+
+CHECKSUMS = "SHA256SUMS"
+
+
+class Damaged(LedgerError):
+    """A stored file is missing, or is not what was written."""
+
+
+def sha256(content: bytes) -> str:
+    return hashlib.sha256(content).hexdigest()
+
+
+def sync(path: Path) -> None:
+    """Waits until a file, or a folder's list of names, is on the disk."""
+    descriptor = os.open(path, os.O_RDONLY)
+    try:
+        os.fsync(descriptor)
+    finally:
+        os.close(descriptor)
+
+
+def replace_file(path: Path, content: bytes, scratch: Path) -> None:
+    """Readers see the old content or the new, never a part."""
+    draft = scratch / path.name
+    draft.write_bytes(content)
+    sync(draft)
+    draft.replace(path)
+
+
+@contextmanager
+def writing_to(root: Path) -> Iterator[None]:
+    """Turns a full disk or a lack of permission into a message that names the ledger."""
+    try:
+        yield
+    except OSError as error:
+        raise LedgerError(f"Cannot write to the ledger at {root}: {error.strerror or error}.") from error
+
+
+def parquet_files(prefix: str, tables: Mapping[str, pa.Table]) -> Iterator[tuple[str, bytes]]:
+    for name, table in tables.items():
+        sink = pa.BufferOutputStream()
+        pq.write_table(table.combine_chunks(), sink, compression="zstd")
+        yield f"{prefix}/{name}.parquet", sink.getvalue().to_pybytes()
+
+
+def write_folder(path: Path, files: Iterable[tuple[str, bytes]]) -> None:
+    """Writes the files, and their checksums in the form that `sha256sum --check` reads."""
+    lines = []
+    for name, content in files:
+        (path / name).parent.mkdir(parents=True, exist_ok=True)
+        (path / name).write_bytes(content)
+        lines.append(f"{sha256(content)}  {name}\n")
+    (path / CHECKSUMS).write_bytes("".join(lines).encode())
+    for written in (*path.rglob("*"), path):
+        sync(written)
+
+
+class Folder:
+    """What `write_folder` wrote."""
+
+    def __init__(self, path: Path) -> None:
+        self.path = path
+
+    @cached_property
+    def checksums(self) -> dict[str, str]:
+        lines = self._bytes(CHECKSUMS).decode(errors="replace").splitlines()
+        if not lines or any(line[64:66] != "  " for line in lines):
+            raise self.damaged(CHECKSUMS, "is not a list of checksums")
+        return {line[66:]: line[:64] for line in lines}
+
+    @property
+    def checksum(self) -> str:
+        """One checksum that covers every file."""
+        return sha256(self._bytes(CHECKSUMS))
+
+    def read(self, name: str) -> bytes:
+        if name not in self.checksums:
+            raise self.damaged(CHECKSUMS, f"has no checksum for {name}")
+        content = self._bytes(name)
+        if sha256(content) != self.checksums[name]:
+            raise self.damaged(name, "does not match its checksum")
+        return content
+
+    def table(self, name: str) -> pa.Table:
+        return pq.ParquetFile(pa.BufferReader(self.read(name))).read()
+
+    def table_files(self, prefix: str) -> dict[str, str]:
+        """Each table's file, by the table's name."""
+        files = (name for name in self.checksums if name.startswith(f"{prefix}/") and name.endswith(".parquet"))
+        return {Path(name).stem: name for name in files}
+
+    def tables(self, prefix: str) -> dict[str, pa.Table]:
+        return {name: self.table(file) for name, file in self.table_files(prefix).items()}
+
+    def damage(self) -> list[str]:
+        """A message for each file that is not as it was written."""
+        try:
+            names = list(self.checksums)
+        except Damaged as error:
+            return [str(error)]
+        found = []
+        for name in names:
+            try:
+                self.read(name)
+            except Damaged as error:
+                found.append(str(error))
+        return found
+
+    def require_sound(self) -> None:
+        if found := self.damage():
+            raise Damaged("\n".join(found))
+
+    def damaged(self, name: str, how: str) -> Damaged:
+        return Damaged(f"The ledger is damaged: {self.path / name} {how}. Restore it from a backup.")
+
+    def _bytes(self, name: str) -> bytes:
+        try:
+            return (self.path / name).read_bytes()
+        except FileNotFoundError:
+            raise self.damaged(name, "is missing") from None

@@ -1,0 +1,57 @@
+"""Where things lie in a ledger's folder, and which format it has."""
+
+import datetime as dt
+import json
+import os
+import re
+from pathlib import Path
+from typing import NamedTuple
+
+from ..core.errors import LedgerError
+
+FORMAT = 1
+
+FORMAT_FILE = "ledger.json"
+DATABASE = "ledger.duckdb"
+REVISIONS = "revisions"
+WORK = ".work"
+
+_FOLDER = re.compile(r"(\d{4}-\d\d-\d\d)\.(\d{3,})")
+
+
+class Key(NamedTuple):
+    """Names one revision. As text, it is the name of the revision's folder."""
+
+    trading_date: dt.date
+    revision: int
+
+    def __str__(self) -> str:
+        return f"{self.trading_date}.{self.revision:03d}"
+
+
+def folders_in(parent: Path) -> dict[Key, Path]:
+    """The revision folders there, in order. Anything else, such as a file manager's litter, is passed over."""
+    try:
+        matches = [match for name in os.listdir(parent) if (match := _FOLDER.fullmatch(name))]  # noqa: PTH208
+    except (FileNotFoundError, NotADirectoryError):
+        return {}
+    return dict(sorted((Key(dt.date.fromisoformat(m[1]), int(m[2])), parent / m[0]) for m in matches))
+
+
+def check_format(root: Path) -> None:
+    """Refuses a ledger that a later release wrote. A folder with no ledger passes."""
+    path = root / FORMAT_FILE
+    try:
+        found = int(json.loads(path.read_bytes())["format"])
+    except (FileNotFoundError, NotADirectoryError):
+        return
+    except (ValueError, KeyError, TypeError) as error:
+        raise LedgerError(f"{path} is damaged: it does not give the ledger's format. Restore it.") from error
+    refuse_newer(found, f"The ledger at {root}")
+
+
+def refuse_newer(found: int, what: str) -> None:
+    if found > FORMAT:
+        raise LedgerError(
+            f"{what} has format {found}, which is newer than this nemsettle reads (up to {FORMAT}). Upgrade nemsettle."
+        )

@@ -1,0 +1,61 @@
+"""Runs a user's SQL so that it can change nothing."""
+
+from collections.abc import Iterator, Mapping, Sequence
+from contextlib import contextmanager
+from pathlib import Path
+from typing import Any
+
+import duckdb
+
+from ..core.errors import InputError, LedgerError
+from .database import attach
+
+Parameters = Sequence[Any] | Mapping[str, Any] | None
+
+# Read-only is not enough: a SELECT can hold a COPY, and DuckDB always lets that reach an attached database's own path.
+_NO_FILES = """
+set temp_directory = '';
+set enable_external_access = false;
+set disabled_filesystems = 'LocalFileSystem';
+set lock_configuration = true;
+"""
+_READING = ("SELECT", "EXPLAIN", "PRAGMA", "MULTI")  # a PIVOT parses as MULTI
+_READ_ONLY = "A query only reads the ledger: it cannot change anything, and cannot read or write other files."
+
+
+def open_read_only(path: Path) -> duckdb.DuckDBPyConnection:
+    con = attach(path, "read_only")
+    con.execute(_NO_FILES)
+    return con
+
+
+def select(con: duckdb.DuckDBPyConnection, sql: str, params: Parameters = None) -> duckdb.DuckDBPyRelation:
+    statements = con.extract_statements(sql)
+    if len(statements) != 1:
+        raise InputError(f"Give one SQL statement, not {len(statements)}.")
+    if statements[0].type.name not in _READING:
+        raise InputError(_READ_ONLY)
+    rows = con.sql(sql, params=params)
+    if rows is None:
+        raise InputError(_READ_ONLY)
+    return rows
+
+
+@contextmanager
+def explaining_errors() -> Iterator[None]:
+    """Tells a fault in the SQL from a fault in the ledger."""
+    try:
+        yield
+    except duckdb.PermissionException as error:
+        raise InputError(_READ_ONLY) from error
+    except duckdb.InterruptException as error:
+        raise KeyboardInterrupt from error
+    except duckdb.OutOfMemoryException as error:
+        raise LedgerError(f"The query needs more memory than there is: {error}") from error
+    except duckdb.Error as error:
+        if isinstance(error, _DAMAGE) or "Corrupt database file" in str(error):
+            raise LedgerError(f"ledger.duckdb cannot be read. `nemsettle verify` rebuilds it. {error}") from error
+        raise InputError(str(error)) from error
+
+
+_DAMAGE = (duckdb.IOException, duckdb.SerializationException, duckdb.FatalException)

@@ -1,0 +1,119 @@
+"""Adds revisions to a ledger: one run at a time, and all of a run's revisions or none.
+
+Everything that needs room is written under `.work/draft`. Renaming that to `.work/committed` is the commit. What is
+left is only renames, and if the run dies among them the next run finishes them.
+"""
+
+import json
+import shutil
+from collections.abc import Callable, Iterator, Mapping
+from contextlib import contextmanager
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+import filelock
+import pyarrow as pa
+
+from ..core.errors import LedgerError
+from ..core.solved import Solved
+from . import database
+from .files import replace_file, sync, writing_to
+from .layout import DATABASE, FORMAT, FORMAT_FILE, REVISIONS, WORK, check_format, folders_in
+from .revision import Revision, write_revision
+
+if TYPE_CHECKING:
+    from ..core.day import Day
+
+LOCK_TIMEOUT_S = 1800.0
+
+
+class LedgerBusy(LedgerError):
+    """Another run held the ledger for too long. A second try may pass."""
+
+
+class Transaction:
+    """Get one from `transaction`."""
+
+    def __init__(self, root: Path) -> None:
+        self.root = root
+        self.draft = root / WORK / "draft"
+        self.committed = root / WORK / "committed"
+
+    def add(self, revision: Revision, day: "Day", solved: Solved, views: Mapping[str, pa.Table]) -> None:
+        write_revision(self.draft / str(revision.key), revision, day, solved, views)
+
+    def commit(self, *, rebuild: bool = False) -> list[str]:
+        """Publishes what was added, with a `ledger.duckdb` that shows it. Returns notes for the user."""
+        stored, arriving = folders_in(self.root / REVISIONS), folders_in(self.draft)
+        start_from = () if rebuild else ("spare", "copy")
+        extended = database.build(self.root, self.draft / DATABASE, stored, arriving, start_from=start_from)
+        database.seal(self.root, self.draft / DATABASE, [*stored, *arriving])
+        if not (self.root / FORMAT_FILE).exists():
+            replace_file(self.root / FORMAT_FILE, json.dumps({"format": FORMAT}).encode() + b"\n", self.draft)
+        (self.root / REVISIONS).mkdir(exist_ok=True)
+        sync(self.draft)
+        self.draft.rename(self.committed)
+        sync(self.committed.parent)
+        self._move_revisions_in()
+        notes = database.install(self.root, self.committed / DATABASE, extended=extended)
+        self.committed.rmdir()
+        return notes
+
+    def recover(self) -> None:
+        """Finishes a dead run's commit, or throws away its draft."""
+        if self.committed.exists():
+            self._move_revisions_in()
+            shutil.rmtree(self.committed)
+        shutil.rmtree(self.draft, ignore_errors=True)
+
+    def _move_revisions_in(self) -> None:
+        (self.root / REVISIONS).mkdir(exist_ok=True)
+        for folder in folders_in(self.committed).values():
+            folder.rename(self.root / REVISIONS / folder.name)
+        sync(self.root / REVISIONS)
+
+
+@contextmanager
+def transaction(root: Path, on_wait: Callable[[], None] = lambda: None) -> Iterator[Transaction]:
+    """Holds the ledger's lock, which the system releases if the process dies."""
+    check_format(root)
+    with writing_to(root):
+        (root / WORK).mkdir(parents=True, exist_ok=True)
+        with _locked(root, on_wait):
+            check_format(root)
+            work = Transaction(root)
+            work.recover()
+            try:
+                work.draft.mkdir()
+                yield work
+            finally:
+                shutil.rmtree(work.draft, ignore_errors=True)
+
+
+@contextmanager
+def _locked(root: Path, on_wait: Callable[[], None]) -> Iterator[None]:
+    lock = filelock.FileLock(root / WORK / "lock")
+    try:
+        lock.acquire(timeout=0)
+    except filelock.Timeout:
+        on_wait()
+        try:
+            lock.acquire(timeout=LOCK_TIMEOUT_S)
+        except filelock.Timeout:
+            raise LedgerBusy(f"Another run has held the ledger at {root} for {LOCK_TIMEOUT_S:g} s.") from None
+    try:
+        yield
+    finally:
+        lock.release()
+
+
+def mend(root: Path, *, rebuild: bool = False) -> list[str]:
+    """Finishes an interrupted commit, and replaces a missing or stale `ledger.duckdb`. A sound ledger is left alone."""
+    stored = folders_in(root / REVISIONS)
+    sound = not stored or (not rebuild and database.is_current(root, stored))
+    if sound and not Transaction(root).committed.exists():
+        return []
+    with transaction(root) as work:
+        if not rebuild and database.is_current(root, folders_in(root / REVISIONS)):
+            return []
+        return work.commit(rebuild=rebuild) or [f"{DATABASE} was brought up to date from the stored revisions."]
