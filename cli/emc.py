@@ -1,0 +1,63 @@
+"""`nemsettle import emc`, and what it shares with `audit`."""
+
+from collections.abc import Iterable
+from pathlib import Path
+from typing import Any
+
+import click
+
+DOWNLOAD = click.Path(exists=True, path_type=Path)
+
+dates_option = click.option(
+    "--dates",
+    "order",
+    type=click.Choice(["dmy", "mdy", "ymd"], case_sensitive=False),
+    help="The order in dates such as 01/07/2023, where neither a file nor its name shows it.",
+)
+
+
+def print_notes(notes: Iterable[str]) -> None:
+    for note in notes:
+        click.echo(f"Note: {note}", err=True)
+
+
+def _files(name: str, meaning: str) -> Any:
+    help_ = f"{meaning}: a file, a zip or a folder. May be repeated."
+    return click.option(name, required=True, multiple=True, type=DOWNLOAD, metavar="FILE", help=help_)
+
+
+@click.command("emc")
+@_files("--offers", "Offer stacks")
+@_files("--prices", "Half-hourly prices")
+@click.option(
+    "--out", required=True, type=click.Path(file_okay=False, path_type=Path), help="The folder to put the days in."
+)
+@click.option(
+    "--loss-factor",
+    type=click.FloatRange(0, 0.5),
+    default=0.0053,
+    show_default=True,
+    help="Losses as a share of demand.",
+)
+@dates_option
+@click.option("--replace", is_flag=True, help="Replace day folders that differ, with all that is in them.")
+def command(
+    offers: tuple[Path, ...], prices: tuple[Path, ...], out: Path, loss_factor: float, order: str | None, replace: bool
+) -> None:
+    """Import the market operator's offer stacks and prices as single-node days.
+
+    Prints the folder of each day. Once they are settled, the views usep_comparison and usep_errors set our USEP beside
+    the published one.
+    """
+    from ..inputs.published.days import days_from
+    from ..inputs.published.folders import write_days
+    from ..inputs.published.layouts import PRICES, STACKS
+    from ..inputs.published.reading import read_published
+
+    published = read_published(prices, (PRICES,), order)
+    offered = read_published(offers, (STACKS,), order)
+    notes = [*published.notes, *offered.notes]
+    folders = write_days(days_from(offered.stacks, published.prices, loss_factor, notes), out, replace, notes)
+    print_notes([*notes, "these days have one node and no reserve, so their prices are estimates of the market's"])
+    for folder in folders:
+        click.echo(folder)

@@ -1,0 +1,1 @@
+"""Readers for the market operator's public downloads."""
