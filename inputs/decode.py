@@ -26,7 +26,9 @@ def decode(data: bytes, file: str) -> tuple[str, str | None]:
         code_page = "cp1252"
         text = data.decode(code_page, errors="replace")
     if "\0" in text:
-        raise refusal(file, "holds NUL bytes, so it is damaged or is not text", text.count("\n", 0, text.index("\0")) + 1)
+        raise refusal(
+            file, "holds NUL bytes, so it is damaged or is not text", text.count("\n", 0, text.index("\0")) + 1
+        )
     return text.lstrip("\ufeff").rstrip("\x1a"), code_page
 
 

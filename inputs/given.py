@@ -10,7 +10,7 @@ import pandas as pd
 from ..core.errors import Fault
 from ..core.schema import DTYPES, Table
 
-MOST_OF_A_KIND = 25
+MOST_OF_A_KIND = 100
 
 _Item = TypeVar("_Item")
 
@@ -23,19 +23,18 @@ class Given:
     frame: pd.DataFrame
     unread: dict[str, np.ndarray] = field(default_factory=dict)  # column -> which rows
     is_whole: bool = True  # false if rows, or the whole file, could not be read
-    exists: bool = True
 
     @classmethod
     def absent(cls, table: Table, file: str, is_whole: bool = True) -> "Given":
         columns = {column.name: pd.array([], dtype=DTYPES[column.kind]) for column in table.columns}
-        return cls(file, pd.DataFrame({**columns, "row": np.zeros(0, int)}), is_whole=is_whole, exists=not is_whole)
+        return cls(file, pd.DataFrame({**columns, "row": np.zeros(0, int)}), is_whole=is_whole)
 
 
-def summarised(items: Sequence[_Item], describe: Callable[[_Item], Fault]) -> list[Fault]:
-    """Faults of one kind: the first few in full, then a count."""
-    if len(items) <= MOST_OF_A_KIND + 1:
+def summarised(items: Sequence[_Item], describe: Callable[[_Item], Fault], most: int = MOST_OF_A_KIND) -> list[Fault]:
+    """Faults of one kind: the first in full, then a count."""
+    if len(items) <= most + 1:
         return [describe(item) for item in items]
-    following, last = describe(items[MOST_OF_A_KIND]), describe(items[-1])
+    following, last = describe(items[most]), describe(items[-1])
     reach = f", the last in row {last.row}" if last.row else ""
-    cause = f"{following.cause} (and {len(items) - MOST_OF_A_KIND - 1:,} more of this kind{reach})"
-    return [*map(describe, items[:MOST_OF_A_KIND]), Fault(following.file, cause, following.row, following.column)]
+    cause = f"{following.cause} (and {len(items) - most - 1:,} more of this kind{reach})"
+    return [*map(describe, items[:most]), Fault(following.file, cause, following.row, following.column)]

@@ -83,7 +83,9 @@ def lay_out_grid(table: Table, grid: Grid) -> Layout:
     columns = list(zip_longest(header, *body, fillvalue=""))
     place_columns(layout, [(column[0], _cells(column[1:], grid)) for column in columns], at + 1)
     if grid.code_page:
-        layout.notes.append(f"{grid.file}: read as Windows code page {grid.code_page}; if names look wrong, save as UTF-8")
+        layout.notes.append(
+            f"{grid.file}: read as Windows code page {grid.code_page}; if names look wrong, save as UTF-8"
+        )
     return layout
 
 

@@ -7,7 +7,7 @@ import numpy as np
 from ..core.day import Day
 from ..core.errors import Fault, InputError
 from .checks.facts import Facts
-from .checks.run import find_faults
+from .checks.run import run_checks
 from .given import Given
 from .reading import read_tables
 from .settings import read_rules, rule_faults
@@ -26,19 +26,21 @@ def load_day(path: str | Path, *, expectations: bool = True) -> Day:
     trading_date = trading_date_of(path)
     rules, places, setting_faults = read_rules(sources.rules)
     given, reading_faults, notes = read_tables(path, sources)
-    facts = Facts(given, rules)
-    _refuse(sources.faults + setting_faults + rule_faults(rules, places) + reading_faults + find_faults(facts, expectations))
+    if rules.loss_factor and len(given["lines"].frame):  # standing rules may serve days with lines and days without
+        notes.append(f"{places['loss_factor',][0]}: `loss_factor` is ignored, as the day has lines")
+        rules = rules.model_copy(update={"loss_factor": 0.0})
+    faults, advice = run_checks(Facts(given, rules), expectations)
+    _refuse(sources.faults + setting_faults + rule_faults(rules, places) + reading_faults + faults)
     tables = {name: table.frame.drop(columns="row") for name, table in given.items()}
-    return Day.of(trading_date, tables, rules, (*sources.notes, *notes))
+    return Day.of(trading_date, tables, rules, (*sources.notes, *notes, *advice))
 
 
 def validate_day(day: Day, *, expectations: bool = False) -> Day:
     """Checks a day made in memory, and returns it. Faults name the files and rows that `write_day` would write."""
     given = {
-        name: Given(f"{name}.csv", frame.assign(row=np.arange(len(frame)) + 2), exists=len(frame) > 0)
-        for name, frame in day.tables.items()
+        name: Given(f"{name}.csv", frame.assign(row=np.arange(len(frame)) + 2)) for name, frame in day.tables.items()
     }
-    _refuse(rule_faults(day.rules, {}) + find_faults(Facts(given, day.rules), expectations))
+    _refuse(rule_faults(day.rules, {}) + run_checks(Facts(given, day.rules), expectations)[0])
     return day
 
 

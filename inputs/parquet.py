@@ -19,7 +19,9 @@ def lay_out_parquet(table: Table, data: bytes, file: str) -> Layout:
         groups = [head.metadata.row_group(at) for at in range(head.num_row_groups)]
         count = sum(group.num_rows for group in groups)
         limits.check_shape(file, count, head.metadata.num_columns)
-        limits.check_bytes(file, sum(group.total_byte_size for group in groups), limits.MAX_UNPACKED_BYTES, "unpacks to")
+        limits.check_bytes(
+            file, sum(group.total_byte_size for group in groups), limits.MAX_UNPACKED_BYTES, "unpacks to"
+        )
         flat = {field.name for field in head.schema_arrow if not pa.types.is_nested(field.type)}
         wanted = [name for name in dict.fromkeys(names) if name in flat and squash(name) in column_spellings(table)]
         # As dictionaries, one long text repeated in every row stays one text.

@@ -74,7 +74,11 @@ def _read_sheet(grid: Grid) -> tuple[dict[Key, Any], dict[Key, int]]:
         if key in values or not rest or isinstance(rest[0], Broken | Date):
             raise limits.refusal(grid.file, f"`{shown(name)}` needs one row, with its value beside it", number)
         try:
-            values[key] = tomllib.loads(f"value = {rest[0][:1000].lower()}")["value"] if key[-1:] != ("penalty_participant",) else str(rest[0])
+            values[key] = (
+                tomllib.loads(f"value = {rest[0][:1000].lower()}")["value"]
+                if key[-1:] != ("penalty_participant",)
+                else str(rest[0])
+            )
         except (ValueError, RecursionError):
             values[key] = rest[0].strip()
         lines[key] = number
@@ -128,7 +132,9 @@ def _fault_in(key: Key, value: Any) -> str | None:
         problem = error.errors()[0]
         if problem["type"] == "extra_forbidden":
             return f"`{name}` is not a setting{_suggestion(key[: len(problem['loc'])])}"
-        wanted = problem["msg"].replace("Input should", "must").replace("a valid ", "a ").replace("a integer", "an integer")
+        wanted = (
+            problem["msg"].replace("Input should", "must").replace("a valid ", "a ").replace("a integer", "an integer")
+        )
         if key == ("relax_line_limits",):
             wanted = "must be true, false or a list of periods from 1 to 48"
         elif problem["type"] in ("model_type", "dict_type"):

@@ -139,7 +139,9 @@ class TableReader:
 
     def _describe(self, parsed: _Parsed, positions: list[int]) -> list[Fault]:
         file, rows, codes = self.layout.file, self.layout.rows, parsed.cells.codes
-        return summarised(positions, lambda at: Fault(file, parsed.causes[codes[at]], int(rows[at]), parsed.column.name))
+        return summarised(
+            positions, lambda at: Fault(file, parsed.causes[codes[at]], int(rows[at]), parsed.column.name)
+        )
 
     def _misalignment(self, row: int) -> Fault:
         cause = f"has more cells than the header; put quotes round a value that holds `{shown(self.layout.delimiter)}`"

@@ -66,7 +66,9 @@ def _guarded(data: bytes, file: str) -> Iterator[None]:
     except (InputError, MemoryError, ImportError):
         raise
     except Exception as error:  # a damaged workbook raises nearly anything, from zipfile, zlib, expat or openpyxl
-        raise refusal(file, f"is not a readable .xlsx workbook: it is damaged, or of another format ({error})") from error
+        raise refusal(
+            file, f"is not a readable .xlsx workbook: it is damaged, or of another format ({error})"
+        ) from error
 
 
 def _read_sheet(sheet: Any, data: bytes, label: str) -> list[list[str]]:

@@ -31,4 +31,6 @@ def command(days: tuple[Path, ...]) -> None:
         counts = ", ".join(f"{name} {len(frame):,}" for name, frame in day.tables.items() if len(frame))
         click.echo(f"{path}: valid. Rows: {counts}")
     if refused:
-        raise InputError(f"faults were found in {refused} of {len(days)} days" if len(days) > 1 else "faults were found")
+        raise InputError(
+            f"faults were found in {refused} of {len(days)} days" if len(days) > 1 else "faults were found"
+        )

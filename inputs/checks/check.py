@@ -1,19 +1,23 @@
 """The vocabulary of checks. Each test has two forms that agree: a Great Expectations expectation, and pandas."""
 
 from collections.abc import Callable, Collection
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any, Protocol
 
+import numpy as np
 import pandas as pd
 
 from ...core.errors import Fault
-from ..given import summarised
+from ..given import MOST_OF_A_KIND, summarised
 from ..spelling import shown
 
 Expectation = tuple[str, dict[str, Any]]  # the class's name in `great_expectations.expectations`, and its arguments
 
 
 class Test(Protocol):
+    @property
+    def column(self) -> str: ...
+
     def fails(self, rows: pd.DataFrame) -> pd.Series: ...
 
     def expectation(self) -> Expectation: ...
@@ -27,7 +31,7 @@ class Present:
         return rows[self.column].isna()
 
     def expectation(self) -> Expectation:
-        return "ExpectColumnValuesToNotBeNull", {"column": self.column}
+        return "ExpectColumnValuesToNotBeNull", {}
 
 
 @dataclass(frozen=True)
@@ -38,7 +42,7 @@ class Blank:
         return rows[self.column].notna()
 
     def expectation(self) -> Expectation:
-        return "ExpectColumnValuesToBeNull", {"column": self.column}
+        return "ExpectColumnValuesToBeNull", {}
 
 
 @dataclass(frozen=True)
@@ -57,7 +61,7 @@ class Within:
 
     def expectation(self) -> Expectation:
         bounds = {"min_value": self.low, "max_value": self.high, "strict_min": self.above_low}
-        return "ExpectColumnValuesToBeBetween", {"column": self.column, **bounds}
+        return "ExpectColumnValuesToBeBetween", bounds
 
 
 @dataclass(frozen=True)
@@ -71,7 +75,7 @@ class OneOf:
     def expectation(self) -> Expectation:
         if not self.values:
             return Blank(self.column).expectation()
-        return "ExpectColumnValuesToBeInSet", {"column": self.column, "value_set": list(self.values)}
+        return "ExpectColumnValuesToBeInSet", {"value_set": list(self.values)}
 
 
 @dataclass(frozen=True)
@@ -82,27 +86,34 @@ class Unique:
         return rows[self.column].notna() & rows[self.column].duplicated(keep=False)
 
     def expectation(self) -> Expectation:
-        return "ExpectColumnValuesToBeUnique", {"column": self.column}
+        return "ExpectColumnValuesToBeUnique", {}
+
+
+Cause = str | Callable[[dict[str, Any]], str]
 
 
 @dataclass(frozen=True)
 class Check:
     """`rows` are the table's own, or derived from them; their `row` column, if any, says where to report.
 
-    `cause` is a function of a failing row, or a template that names its columns.
+    `cause` is a function of a failing row, or a template that names its columns. Rows that fail a check which
+    `is_advice` are allowed, and give one note.
     """
 
     table: str
     column: str | None
     rows: pd.DataFrame
     test: Test
-    cause: str | Callable[[dict[str, Any]], str]
+    cause: Cause
+    is_advice: bool = False
+
+    def as_advice(self) -> "Check":
+        return replace(self, is_advice=True)
 
     def faults(self, failing: list[int], file: str) -> list[Fault]:
-        """A row that stands for every period is reported once."""
         rows = self.rows.iloc[failing]
         if "row" in rows:
-            rows = rows.drop_duplicates("row").sort_values("row")
+            rows = rows.drop_duplicates("row").sort_values("row")  # a row for every period is reported once
 
         def describe(at: int) -> Fault:
             values = rows.iloc[[at]].to_dict("records")[0]
@@ -112,13 +123,26 @@ class Check:
                 cause = self.cause(values)
             return Fault(file, cause, int(values["row"]) if "row" in values else None, self.column)
 
-        return summarised(range(len(rows)), describe)
+        return summarised(range(len(rows)), describe, 0 if self.is_advice else MOST_OF_A_KIND)
 
 
 _SUMMING_NOISE = 1e-6
 
 
-def at_most(table: str, column: str | None, rows: pd.DataFrame, value: str, limit: str, cause: str) -> Check:
-    """One column against another, allowing for the rounding of a sum of floats. A blank in either passes."""
-    excess = (rows[value] - rows[limit]).astype(float)
-    return Check(table, column, rows.assign(excess=excess), Within("excess", high=_SUMMING_NOISE), cause)
+def at_most(
+    table: str, column: str | None, rows: pd.DataFrame, value: str | float, limit: str | float, cause: Cause
+) -> Check:
+    """Each side is a column or a number. It allows for the rounding of a sum of floats, and a blank passes."""
+    left, right = (rows[side].astype(float) if isinstance(side, str) else side for side in (value, limit))
+    return Check(table, column, rows.assign(excess=left - right), Within("excess", high=_SUMMING_NOISE), cause)
+
+
+def none_of(table: str, column: str | None, rows: pd.DataFrame, breaches: Any, cause: Cause) -> Check:
+    """For a condition that takes several columns or tables. `breaches` marks the rows that break it."""
+    return Check(table, column, rows.assign(breaches=np.asarray(breaches, int)), Within("breaches", high=0), cause)
+
+
+def unused(table: str, column: str, rows: pd.DataFrame, why: str) -> Check:
+    """Advice that these rows' values do nothing. A zero is how many people write `does not apply`."""
+    filled = rows[rows[column].notna() & (rows[column] != 0)]
+    return Check(table, column, filled, Blank(column), f"is ignored: {why}", is_advice=True)

@@ -1,6 +1,7 @@
 """Checks that follow from the tables' declarations: required values, ranges, keywords, keys and references."""
 
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
+from functools import cache
 from typing import Any
 
 import pandas as pd
@@ -8,7 +9,7 @@ import pandas as pd
 from ...core.schema import LARGEST, Column, Table
 from ...core.tables import TABLES
 from ..limits import MAX_NAME_LENGTH
-from ..spelling import hint, shown, squash
+from ..spelling import hint, resembles, shown, squash
 from .check import Check, OneOf, Present, Unique, Within
 from .facts import Facts
 
@@ -17,6 +18,9 @@ _MOST_COMPARED = 200
 
 def checks(facts: Facts) -> Iterator[Check]:
     for table in TABLES.values():
+        if table.required:
+            rows = pd.DataFrame({"rows": [int(facts.has(table.name))]})
+            yield Check(table.name, None, rows, Within("rows", 1), "has no rows", is_advice=table.name == "offers")
         if len(facts.given[table.name].frame):
             for column in table.columns:
                 yield from _column_checks(facts, table.name, column)
@@ -51,7 +55,9 @@ def _out_of_range(column: Column, value: float) -> str:
         return f"{shown(value)} is above the limit of {bounds.high:,.12g}"
     if bounds.above_low:
         return f"{shown(value)} must be above {bounds.low:,.12g}"
-    return f"{shown(value)} is negative" if bounds.low == 0 else f"{shown(value)} is below the limit of {bounds.low:,.12g}"
+    return (
+        f"{shown(value)} is negative" if bounds.low == 0 else f"{shown(value)} is below the limit of {bounds.low:,.12g}"
+    )
 
 
 def _name_checks(table: str, column: str, rows: pd.DataFrame) -> Iterator[Check]:
@@ -75,27 +81,32 @@ def _reference_check(facts: Facts, table: str, column: Column, target: str) -> I
     if target == "nodes" and not facts.has("nodes"):
         return  # a node is ignored in a day with no network; `lines` without `nodes` is reported once
     if facts.knows(target, key) and facts.has(target):
-        known = facts.names(target, key)
-        yield Check(table, column.name, rows, OneOf(column.name, known), unknown(column.name, target, known))
+        yield listed_check(table, column.name, rows, target, facts.names(target, key))
     elif column.kind == "integer":
         yield Check(table, column.name, rows, _range(column), lambda row: _out_of_range(column, row[column.name]))
-    elif facts.knows(target, key) and target == "facilities":
-        yield Check(table, column.name, rows, OneOf(column.name, []), unknown(column.name, target, []))
 
 
-def unknown(column: str, target: str, known: list[Any]) -> Callable[[dict[str, Any]], str]:
-    """The cause for a value that `target` does not list."""
+def listed_check(table: str, column: str, rows: pd.DataFrame, target: str, known: list[Any]) -> Check:
+    """Each value is one of those that `target` lists."""
+
+    @cache
+    def by_bare_name() -> dict[str, str]:
+        return {_bare(name): name for name in known}
 
     def cause(row: dict[str, Any]) -> str:
         value = row[column]
         if not isinstance(value, str):
             return f"{column} {value} is not in `{target}`"
-        bare = squash(value).lstrip("0")
-        near = known if len(known) <= _MOST_COMPARED else [name for name in known if squash(name).lstrip("0") == bare]
-        alike = [name for name in near if squash(name).lstrip("0") == bare]
-        return f"`{shown(value)}` is not in `{target}`" + (f"; it resembles `{shown(alike[0])}`" if alike else hint(value, near))
+        alike = by_bare_name().get(_bare(value))
+        like = alike or resembles(value, known if len(known) <= _MOST_COMPARED else [], least=0.7)
+        return f"`{shown(value)}` is not in `{target}`" + (f"; it resembles `{shown(like)}`" if like else "")
 
-    return cause
+    return Check(table, column, rows, OneOf(column, known), cause)
+
+
+def _bare(name: str) -> str:
+    """A spreadsheet drops the zeros of `007`."""
+    return squash(name).lstrip("0") or name
 
 
 def _key_check(facts: Facts, table: Table) -> Check:

@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 
 from ...core.rules import Rules
-from ...core.tables import PERIODS_A_DAY, TABLES
+from ...core.tables import FACILITY_KINDS, PERIODS_A_DAY, TABLES
 from ..given import Given
 
 
@@ -43,14 +43,39 @@ class Facts:
 
     @cached_property
     def facilities(self) -> pd.DataFrame:
-        """Those with a name of their own, indexed by it."""
-        facilities = self.read("facilities").dropna(subset="facility")
-        return facilities.drop_duplicates("facility", keep=False).set_index("facility")
+        """Those with a known kind and a name of their own, indexed by it."""
+        facilities = self.read("facilities").dropna(subset="facility").drop_duplicates("facility", keep=False)
+        return facilities[facilities.kind.isin(FACILITY_KINDS)].set_index("facility", drop=False).rename_axis(None)
 
     def with_facility(self, rows: pd.DataFrame, *columns: str) -> pd.DataFrame:
-        """The rows of known facilities, with these columns of `facilities`."""
+        """The rows of known facilities, with `kind` and these columns of `facilities`."""
         at = self.facilities.index.get_indexer(rows.facility)
-        return rows[at >= 0].assign(**{name: self.facilities[name].array.take(at[at >= 0]) for name in columns})
+        found = {name: self.facilities[name].array.take(at[at >= 0]) for name in ("kind", *columns)}
+        return rows[at >= 0].assign(**found)
+
+    @cached_property
+    def offers(self) -> pd.DataFrame:
+        """The blocks that can be told apart by period, facility and product."""
+        offers = self.read("offers", "period")
+        offers = offers[offers["product"].isin(["energy", "regulation", *self.rules.reserve])]
+        return self.with_facility(offers, "capacity_mw", "minimum_mw")
+
+    @cached_property
+    def bids(self) -> pd.DataFrame:
+        return self.with_facility(self.read("bids", "period"), "capacity_mw")
+
+    @cached_property
+    def load_bids(self) -> pd.DataFrame:
+        """One row a period for each demand-response bid."""
+        blocks = self.bids[self.bids.kind == "load"].groupby(["period", "facility"], dropna=False, as_index=False)
+        bids = blocks.agg(quantity_mw=("quantity_mw", "sum"), total_load_mw=("total_load_mw", "max"))
+        return self.in_every_period(bids, ["facility"])
+
+    @cached_property
+    def demand(self) -> pd.DataFrame:
+        """`periods`, with `bid_mw`, the sum of the loads' blocks."""
+        bid_mw = self.load_bids.groupby("period").quantity_mw.sum()
+        return self.periods.assign(bid_mw=bid_mw.reindex(self.periods.period, fill_value=0.0).to_numpy())
 
     def in_every_period(self, rows: pd.DataFrame, owner: list[str]) -> pd.DataFrame:
         """With each row that has no period repeated for the periods in which its owner has no other."""
