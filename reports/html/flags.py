@@ -1,0 +1,74 @@
+"""What a reader must know before trusting the figures: provisional results, slacks, the cap and missing days."""
+
+import datetime as dt
+from collections.abc import Callable, Iterator, Sequence
+from typing import Any
+
+from .. import formats, terms
+from ..scope import Scope
+from ..tables import Column, Row, label, tabulate
+from .page import Flag, Listing, Section
+
+_MOST_SLACKS = 40
+_MOST_NOTES = 8
+_MOST_RUNS = 6
+
+
+def flags(scope: Scope, days: Sequence[Row], periods: Sequence[Row]) -> Iterator[Flag]:
+    one_day = scope.first == scope.last
+
+    def where(holds: Callable[[Row], Any]) -> str:
+        found = [row for row in periods if holds(row)]
+        if not found:
+            return ""
+        if one_day:
+            return formats.in_periods(row["period"] for row in found)
+        return f"{formats.count(len(found), 'period')}, on {_dates([row['trading_date'] for row in found])}"
+
+    if missing := scope.missing_dates:
+        yield Flag("warning", "Missing days", f"The ledger lacks {_dates(missing)}. The figures cover the other days.")
+    if unmetered := [day["trading_date"] for day in days if not day["metered"]]:
+        which = "" if one_day else f" for {_dates(unmetered)}"
+        taken = "Scheduled energy stands in for them, and each load is taken to have followed its schedule."
+        yield Flag("warning", "Provisional", f"There are no meter readings{which}. {taken}")
+    if when := where(lambda row: row["unconverged_mw"] is not None):
+        error = formats.thousandths(max(row["unconverged_mw"] or 0 for row in periods))
+        yield Flag("warning", "Provisional", f"Loss correction did not converge in {when}; it is up to {error} MW out.")
+    if when := where(lambda row: row["has_slack"]):
+        yield Flag(
+            "warning", "Slacks in use", f"The schedule breaks a limit in {when}, so a penalty price may set prices."
+        )
+    if when := where(lambda row: row["cap_applied"]):
+        yield Flag("note", "Temporary price cap", f"It is on in {when}.")
+    if when := where(lambda row: row["lines_relaxed"]):
+        yield Flag("note", "Relaxed line limits", f"Lines may pass their ratings in {when}.")
+    if any(day["demo"] for day in days):
+        yield Flag("note", "Example", "These figures include the bundled example day, which is invented.")
+
+
+def _dates(dates: Sequence[dt.date]) -> str:
+    runs = [[dt.date.fromordinal(end) for end in run] for run in formats.runs(date.toordinal() for date in dates)]
+    named = ", ".join(str(first) if first == last else f"{first} to {last}" for first, last in runs[:_MOST_RUNS])
+    later = sum((last - first).days + 1 for first, last in runs[_MOST_RUNS:])
+    return f"{named} and {formats.count(later, 'later day')}" if later else named
+
+
+def slacks(scope: Scope, days: Sequence[Row]) -> Section:
+    rows, one_day = scope.rows("reports/slacks"), scope.first == scope.last
+    when = [Column("times", "Periods", formats.whole), label("first_date", "First on")]
+    columns = [
+        label("kind", "Limit", terms.limit),
+        label("name", "Where"),
+        *([label("periods", "Periods", formats.spans)] if one_day else when),
+        Column("largest_mw", "Largest, MW", formats.thousandths),
+    ]
+    lead = "No slack is in use: the schedule keeps every limit."
+    if rows:
+        lead = f"The schedule breaks {formats.count(len(rows), 'limit')}, each at its penalty price."
+    section = Section("slacks", "Slacks and notes", lead)
+    section.parts.append(Listing("violations", "", tabulate(rows, columns, most=_MOST_SLACKS), "violations"))
+    if one_day:
+        notes = [{"note": note} for note in (days[0]["notes"] or "").split("\n") if note]
+        table = tabulate(notes, [label("note", "Notes from the run")], most=_MOST_NOTES)
+        section.parts.append(Listing("notes", "", table, "revisions"))
+    return section

@@ -1,0 +1,49 @@
+"use strict";
+
+const axis = { gridcolor: "#e8ecef", zerolinecolor: "#9aa5b1", automargin: true, title: { standoff: 6 } };
+const template = {
+  layout: {
+    font: { family: getComputedStyle(document.body).fontFamily, size: 12, color: "#3e4c59" },
+    margin: { l: 58, r: 12, t: 8, b: 28 },
+    showlegend: true,
+    legend: { orientation: "h", x: 0, y: 1.01, yanchor: "bottom", traceorder: "normal" },
+    hovermode: "x unified",
+    hoverlabel: { namelength: -1 },
+    barmode: "relative",
+    bargap: 0.12,
+    xaxis: { ...axis, showgrid: false, ticks: "outside", ticklen: 4, tickcolor: "#9aa5b1" },
+    yaxis: { ...axis, exponentformat: "none", separatethousands: true },
+  },
+};
+// No button may send market data anywhere.
+const config = {
+  displaylogo: false,
+  showSendToCloud: false,
+  modeBarButtons: [["zoom2d", "pan2d", "resetScale2d", "toImage"]],
+};
+
+const visible = () => [...document.querySelectorAll(".chart")].filter((chart) => !chart.closest("details:not([open])"));
+
+const widths = new Map();
+
+function draw(chart) {
+  const [before, width] = [widths.get(chart), chart.clientWidth];
+  widths.set(chart, width);
+  if (before !== undefined) {
+    return before === width || Plotly.relayout(chart, "width", width);
+  }
+  const { data, layout } = JSON.parse(chart.nextElementSibling.textContent);
+  return Plotly.newPlot(chart, data, { ...layout, template, width, height: chart.clientHeight }, config);
+}
+
+const drawAll = () => Promise.all(visible().map(draw));
+
+addEventListener("resize", drawAll);
+addEventListener("toggle", drawAll, true);
+for (const [event, printing] of [["beforeprint", true], ["afterprint", false]]) {
+  addEventListener(event, () => {
+    document.body.classList.toggle("printing", printing);
+    drawAll();
+  });
+}
+drawAll().then(() => document.body.classList.add("drawn"));

@@ -1,0 +1,1 @@
+"""A participant's statement, as a workbook or a CSV file."""

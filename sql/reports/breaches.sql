@@ -1,0 +1,7 @@
+-- One row for each bid that was penalised or went unpaid.
+select
+    curtailment.*,
+    nullif(curtailment.assessed_penalty - curtailment.penalty, 0) as waived
+from curtailment
+where curtailment.outcome in ('penalised', 'unpaid')
+order by curtailment.trading_date, curtailment.period, curtailment.facility

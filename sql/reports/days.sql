@@ -1,0 +1,14 @@
+-- One row a day: its revision, status and due dates.
+select
+    days.*,
+    revisions.revision,
+    revisions.reason,
+    revisions.changed,
+    revisions.demo,
+    revisions.notes,
+    revisions.created_at,
+    revisions.nemsettle_version,
+    if(days.provisional, 'provisional', 'final') as status
+from trading_days as days
+inner join revisions on days.trading_date = revisions.trading_date
+order by days.trading_date

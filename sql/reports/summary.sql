@@ -1,0 +1,47 @@
+-- One row for each $unit (`day` or `month`), then one for them all, whose `start` is null. Means are over periods.
+with loads as (
+    select
+        trading_date,
+        period,
+        sum(payment) as payments,
+        sum(penalty) as penalties
+    from curtailment
+    group by trading_date, period
+),
+
+periods as (
+    select
+        prices.*,
+        cast(date_trunc($unit, prices.trading_date) as date) as start,
+        coalesce(loads.payments, 0) as payments,
+        coalesce(loads.penalties, 0) as penalties
+    from prices
+    left join loads on prices.trading_date = loads.trading_date and prices.period = loads.period
+)
+
+select
+    start,
+    count(distinct trading_date) as days,
+    count(*) as periods,
+    cents(quotient(sum(usep), count(*))) as mean_usep,
+    min(usep) as lowest_usep,
+    max(usep) as highest_usep,
+    first(trading_date order by usep desc, trading_date asc, period asc) as highest_date,
+    first(period order by usep desc, trading_date asc, period asc) as highest_period,
+    cents(quotient(sum(primary_price), count(*))) as primary_price,
+    cents(quotient(sum(contingency_price), count(*))) as contingency_price,
+    cents(quotient(sum(regulation_price), count(*))) as regulation_price,
+    sum(exact(demand_mw)) * 0.5 as demand_mwh,
+    max(demand_mw) as peak_mw,
+    sum(exact(loss_mw)) * 0.5 as loss_mwh,
+    quotient(sum(exact(loss_mw)), sum(exact(demand_mw))) as loss_share,
+    count(cusep) as curtailed_periods,
+    count(*) filter (where cap_applied) as capped_periods,
+    sum(lcq_mwh) as lcq_mwh,
+    sum(acs) as acs,
+    sum(payments) as payments,
+    sum(penalties) as penalties,
+    if(bool_or(provisional), 'provisional', 'final') as status
+from periods
+group by rollup (start)
+order by start nulls last

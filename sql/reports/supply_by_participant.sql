@@ -1,0 +1,12 @@
+-- One row for each participant on each day, or in each period if $by_period: what it was scheduled to supply.
+select
+    dispatch.trading_date,
+    if($by_period, dispatch.period, null) as period,
+    facilities.participant,
+    sum(exact(dispatch.energy_mw)) * if($by_period, 1, 0.5) as supplied
+from dispatch
+inner join input_facilities as facilities
+    on dispatch.trading_date = facilities.trading_date and dispatch.facility = facilities.facility
+where facilities.kind in ('generator', 'import')
+group by all
+order by all
