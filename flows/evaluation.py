@@ -1,6 +1,5 @@
 """From a day to its checked prices and money, in memory."""
 
-import datetime as dt
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass
 from pathlib import Path
@@ -14,6 +13,7 @@ from ..inputs.load import validate_day
 from ..sql.cap import CapState, carried_into
 from ..sql.schedule_check import check_schedule
 from ..sql.settlement import Settlement, settle_day
+from ..store.compare import NOISE, differences
 from ..store.ledger import Ledger
 from ..store.revision import RevisionFolder
 from .outcome import Progress, silent
@@ -47,7 +47,7 @@ def evaluate(
         store = Ledger(ledger)
         carried = carried or state_before(store, day)
         latest = store.latest_folder(day.trading_date)
-        if solved is None and latest and not needs_solving(changes(latest, day)):
+        if solved is None and latest and not needs_solving(latest.changes(day)):
             solved = latest.tables("solved")
     solved = solved or solve(day, workers, progress or silent)
     settlement = check_and_price(day, solved, carried)
@@ -75,27 +75,25 @@ def check_and_price(day: Day, solved: Solved, carried: CapState | None) -> Settl
     return settlement
 
 
-def changes(stored: RevisionFolder, day: Day) -> tuple[str, ...]:
-    """The tables, and perhaps `rules`, in which the day differs from a stored revision."""
-    then = stored.revision.digests
-    suspects = sorted(name for name in {*then, *day.digests} if then.get(name) != day.digests.get(name))
-    # A release that adds a column or a setting changes a digest, but not the input.
-    reread = stored.day(only=suspects).digests if suspects else {}
-    return tuple(name for name in suspects if reread.get(name) != day.digests.get(name))
-
-
 def needs_solving(changed: tuple[str, ...]) -> bool:
     return any(name not in TABLES or TABLES[name].clears for name in changed)
 
 
 def state_before(ledger: Ledger, day: Day) -> CapState | None:
-    """What the cap brings into the day."""
-    return carried_into(day, state_left_before(ledger, day.trading_date))
-
-
-def state_left_before(ledger: Ledger, date: dt.date) -> CapState | None:
-    """The state that the latest earlier day left. The demo's invented prices reach no other day."""
-    for folder in reversed([folder for held, folder in ledger.latest_folders().items() if held < date]):
-        if not folder.revision.demo:
-            return CapState.from_json(folder.revision.carried_out)
+    """What the cap brings into the day from the latest earlier one. The demo's invented prices reach no other day."""
+    for date, folder in reversed(ledger.latest_folders().items()):
+        if date < day.trading_date and not folder.revision.demo:
+            return carried_into(day, stored_state(folder.revision.carried_out))
     return None
+
+
+def stored_state(text: str | None) -> CapState | None:
+    return CapState.from_json(text) if text else None
+
+
+def prices_as_stored(settlement: Settlement, stored: RevisionFolder) -> bool:
+    """Whether pricing the stored schedule from another state of the cap changed nothing, for this day or the next."""
+    if settlement.carried != stored_state(stored.revision.carried_out):
+        return False
+    views = stored.tables("views").items()
+    return not any(any(differences(name, rows, settlement.views[name], "", noise=NOISE)) for name, rows in views)

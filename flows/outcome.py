@@ -1,6 +1,7 @@
 """What passes between the stages of a run. All of it is small and can be pickled."""
 
 import datetime as dt
+import traceback
 from collections.abc import Callable
 from dataclasses import dataclass
 from pathlib import Path
@@ -51,5 +52,19 @@ class Outcome:
     error: NemsettleError | None = None
 
     @classmethod
-    def failure(cls, path: Path, error: NemsettleError, trading_date: dt.date | None = None) -> "Outcome":
+    def failure(cls, path: Path, error: Exception, trading_date: dt.date | None = None) -> "Outcome":
+        """Any error of one day. Ctrl-C, which DuckDB turns into an error of its own, is raised again."""
+        if was_interrupted(error):
+            raise KeyboardInterrupt from error
+        traceback.clear_frames(error.__traceback__)  # --debug can still show it, but the day's tables are let go
+        if not isinstance(error, NemsettleError):
+            fault = f"{type(error).__name__}: {error}\nThis is a fault in nemsettle. --debug shows where it arose."
+            cause, error = error, NemsettleError(str(error) if isinstance(error, OSError) else fault)
+            error.__cause__ = cause
         return cls(path, trading_date, "failed", error=error)
+
+
+def was_interrupted(error: BaseException | None) -> bool:
+    return error is not None and (
+        isinstance(error, KeyboardInterrupt) or was_interrupted(error.__cause__ or error.__context__)
+    )

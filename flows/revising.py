@@ -14,7 +14,7 @@ from ..sql.settlement import Settlement
 from ..store.ledger import Ledger
 from ..store.revision import Revision, RevisionFolder
 from ..store.writer import Transaction, transaction
-from .evaluation import changes, check_and_price, state_before
+from .evaluation import check_and_price, prices_as_stored, state_before, stored_state
 from .outcome import Outcome, Progress
 
 
@@ -37,7 +37,7 @@ def commit_day(arrival: Arrival, root: Path, progress: Progress) -> Outcome:
     with transaction(root, lambda: progress(date, "waiting for another run", 0, 0)) as work:
         arrival.confirm()
         latest = ledger.latest_folder(date)
-        changed = changes(latest, day) if latest else ()
+        changed = latest.changes(day) if latest else ()
         if latest and not changed:
             return unchanged(arrival.path, day, latest)
         progress(date, "checking and pricing", 0, 0)
@@ -106,9 +106,9 @@ def _reprice_after(
             raise CheckError(
                 f"{cause} changes the cap's state for {date}, which cannot be repriced: {error}"
             ) from error
-        state = settlement.carried
-        if state == stored_state(stored.carried_out) and settlement.views == folder.tables("views"):
+        if prices_as_stored(settlement, folder):
             return
+        state = settlement.carried
         revision = _revision(
             day,
             settlement,
@@ -124,10 +124,6 @@ def _reprice_after(
         why = f"Repriced because {cause} changed the temporary price cap's state."
         work.add(replace(revision, notes=(why, *revision.notes)), day, solved, settlement.views)
         yield date, revision.revision
-
-
-def stored_state(text: str | None) -> CapState | None:
-    return CapState.from_json(text) if text else None
 
 
 def _demo_notes(ledger: Ledger, arriving: Revision) -> list[str]:

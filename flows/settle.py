@@ -4,27 +4,37 @@
 """
 
 import datetime as dt
-import traceback
 from collections import defaultdict
-from collections.abc import Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from contextlib import suppress
 from dataclasses import replace
 from pathlib import Path
 
 from ..core.day import Day
-from ..core.errors import InputError, LedgerError, NemsettleError
-from ..core.solved import Solved
+from ..core.errors import InputError, LedgerError
 from ..inputs.load import day_files, load_day, trading_date_of
 from ..store.cleared import Cleared
 from ..store.files import Damaged
 from ..store.ledger import Ledger
+from ..store.revision import RevisionFolder
 from ..store.writer import mend
-from .evaluation import Evaluation, changes, evaluate, needs_solving, solve
+from .evaluation import Evaluation, evaluate, needs_solving, solve
 from .expectations import Expectations, Verdict
 from .outcome import Action, FilesChanged, Outcome, Plan, Progress, silent
 from .revising import Arrival, commit_day, unchanged
 
-__all__ = ["Evaluation", "clear", "commit", "evaluate", "in_date_order", "settle", "settle_days", "validate"]
+__all__ = [
+    "Evaluation",
+    "clear",
+    "commit",
+    "evaluate",
+    "failure",
+    "in_date_order",
+    "settle",
+    "settle_days",
+    "until_still",
+    "validate",
+]
 
 READS = 3  # of files that keep changing
 
@@ -45,10 +55,8 @@ def settle_days(
     for path in paths:
         try:
             yield settle(path, ledger, workers=workers, progress=progress, expectations=expectations)
-        except NemsettleError as error:
-            if isinstance(error, LedgerError) and not isinstance(error, Damaged):
-                raise
-            yield Outcome.failure(path, _without_frames(error), trading_date_of(path))
+        except Exception as error:
+            yield failure(path, error)
 
 
 def settle(
@@ -61,21 +69,32 @@ def settle(
     demo: bool = False,
 ) -> Outcome:
     """Settles one day, or raises. Without `expectations`, the checks run only in their pandas form."""
-    checker = Expectations() if expectations is True else expectations or None
 
     def attempt() -> Outcome:
         run = _Run(Path(path), Path(ledger), workers, progress or silent)
-        return run.commit(*run.validate(checker), demo=demo)
+        return run.commit(*run.validate(expectations), demo=demo)
 
+    return until_still(attempt)
+
+
+def until_still(attempt: Callable[[], Outcome]) -> Outcome:
+    """Starts a day again if its files change under it."""
     for _ in range(READS - 1):
         with suppress(FilesChanged):
             return attempt()
     return attempt()
 
 
-def validate(path: Path, ledger: Path) -> Plan:
+def failure(path: Path, error: Exception) -> Outcome:
+    """One day's error as its outcome. A ledger that cannot be used would fail every day, so that is raised again."""
+    if isinstance(error, LedgerError) and not isinstance(error, Damaged):
+        raise error
+    return Outcome.failure(path, error, trading_date_of(path))
+
+
+def validate(path: Path, ledger: Path, *, expectations: Expectations | bool = True) -> Plan:
     """The first stage. Raises one InputError with every fault."""
-    plan, verdict = _Run(path, ledger, None, silent).validate(Expectations())
+    plan, verdict = _Run(path, ledger, None, silent).validate(expectations)
     verdict()
     return plan
 
@@ -138,13 +157,13 @@ class _Run:
     def cleared(self) -> Cleared:
         return Cleared(self.ledger.path, self.day.trading_date, self.day.clearing_digests)
 
-    def validate(self, checker: Expectations | None) -> tuple[Plan, Verdict]:
+    def validate(self, expectations: Expectations | bool) -> tuple[Plan, Verdict]:
         """Reading ran every declared check in pandas. A day to be solved goes through Great Expectations too.
 
         Importing that library takes longer than all the rest of a meter correction, which is why one does without.
         """
-        day, action = self.day, self._action()
-        checker = checker if action == "solve" else None
+        day, (action, _) = self.day, self._action()
+        checker = (Expectations() if expectations is True else expectations) if action == "solve" else False
         rows = {name: len(frame) for name, frame in day.tables.items()}
         by = BY_EXPECTATIONS if checker else BY_PANDAS
         plan = Plan(self.path, day.trading_date, action, day.digests, rows, day.notes, by)
@@ -153,11 +172,11 @@ class _Run:
     def commit(self, plan: Plan, verdict: Verdict = lambda: None, *, demo: bool = False) -> Outcome:
         date = self.day.trading_date
         notes = mend(self.ledger.path)
-        action = self._action()  # another run may have committed since the plan
-        if action == "unchanged":
-            outcome = unchanged(self.path, self.day, self.ledger.folder(date))
+        action, latest = self._action()  # another run may have committed since the plan
+        if latest and action == "unchanged":
+            outcome = unchanged(self.path, self.day, latest)
         else:
-            stored = self._stored_schedule()
+            stored = latest.tables("solved") if latest and action == "price" else None
             solved = stored or self.cleared.get() or solve(self.day, self.workers, self.progress)
             if plan.validated_by == BY_EXPECTATIONS:
                 self.progress(date, "validating", 0, 0)
@@ -167,16 +186,13 @@ class _Run:
         self.cleared.discard()
         return replace(outcome, notes=(*outcome.notes, *notes))
 
-    def _action(self) -> Action:
+    def _action(self) -> tuple[Action, RevisionFolder | None]:
+        """What the day needs, given its latest revision."""
         latest = self.ledger.latest_folder(self.day.trading_date)
         if latest is None:
-            return "solve"
-        changed = changes(latest, self.day)
-        return "solve" if needs_solving(changed) else "price" if changed else "unchanged"
-
-    def _stored_schedule(self) -> Solved | None:
-        latest = self.ledger.latest_folder(self.day.trading_date)
-        return latest.tables("solved") if latest and not needs_solving(changes(latest, self.day)) else None
+            return "solve", None
+        changed = latest.changes(self.day)
+        return "solve" if needs_solving(changed) else "price" if changed else "unchanged", latest
 
     def _confirm(self) -> None:
         """A slow run must not put its older reading on top of a quicker run's newer one."""
@@ -203,9 +219,3 @@ def _marks(path: Path) -> list[tuple[Path, int, int, int]]:
 
 def _files_changed(path: Path) -> FilesChanged:
     return FilesChanged(f"The files of {path} changed while it was being settled. Settle it again once they are still.")
-
-
-def _without_frames(error: NemsettleError) -> NemsettleError:
-    """Keeps the traceback for --debug, but lets go of the day's tables that its frames hold."""
-    traceback.clear_frames(error.__traceback__)
-    return error

@@ -7,11 +7,14 @@ from decimal import Decimal
 from typing import Any
 
 from ..store.ledger import Ledger
-from .terminal import printable, table_lines
+from . import formats, text
+from .formats import count, dollars, number
+from .tables import Column, label, tabulate
 
-PARTICIPANTS_SHOWN = 16
+PARTICIPANTS_SHOWN = 20
 
 Rows = list[dict[str, Any]]
+Money = dict[str, dict[str, Decimal]]  # by participant, then by column
 
 _COLUMNS = {
     "Energy": ("energy_credit", "energy_debit"),
@@ -24,8 +27,7 @@ _COLUMN_OF = {charge: column for column, charges in _COLUMNS.items() for charge 
 
 def summary(ledger: Ledger, date: dt.date, revision: int) -> Iterator[str]:
     """Prices, curtailment, slacks, due dates, and who is paid what."""
-    views = ledger.views(date, revision, ["prices", "curtailment", "violations", "trading_days"])
-    prices, bids, slacks, (day,) = (table.to_pylist() for table in views.values())
+    prices, bids, slacks, (day,) = _rows(ledger, date, revision, "prices", "curtailment", "violations", "trading_days")
     meters = "" if day["metered"] else f"meters {day['meters_due']}, "
     facts = [
         ("USEP", _price_range(prices)),
@@ -34,31 +36,29 @@ def summary(ledger: Ledger, date: dt.date, revision: int) -> Iterator[str]:
         *(("Slack in use", line) for line in _slacks(slacks) or ["none"]),
         ("Due", f"{meters}payment {day['payment_due']}"),
     ]
-    yield from (f"  {name:<14}{printable(text)}" for name, text in facts)
-    yield ""
+    yield from (f"   {name:<14}{fact}" for name, fact in facts)
     before = _money(ledger, date, revision - 1) if revision > 1 else None
-    yield from (f"  {line}" for line in _payments(_money(ledger, date, revision), before))
+    yield "\n" + _payments(_money(ledger, date, revision), before)
 
 
 def brief(ledger: Ledger, date: dt.date, revision: int) -> Iterator[str]:
     """The same in a line or two, for a run of many days."""
-    views = ledger.views(date, revision, ["prices", "curtailment", "violations"])
-    prices, bids, slacks = (table.to_pylist() for table in views.values())
-    yield f"  USEP {_price_range(prices)}; curtailment: {_curtailment(prices, bids)}"
-    yield from (f"  Slack in use: {printable(line)}" for line in _slacks(slacks))
+    prices, bids, slacks = _rows(ledger, date, revision, "prices", "curtailment", "violations")
+    yield f"   USEP {_price_range(prices)}; curtailment: {_curtailment(prices, bids)}"
+    yield from (f"   Slack in use: {line}" for line in _slacks(slacks))
 
 
-def _periods(count: int) -> str:
-    return f"{count} period" + ("" if count == 1 else "s")
+def _rows(ledger: Ledger, date: dt.date, revision: int, *names: str) -> list[Rows]:
+    return [table.to_pylist() for table in ledger.views(date, revision, names).values()]
 
 
 def _price_range(prices: Rows) -> str:
     low, peak = min(row["usep"] for row in prices), max(prices, key=lambda row: row["usep"])
-    capped = sum(row["cap_applied"] for row in prices)
-    cap = f"; capped in {_periods(capped)}" if capped else ""
+    capped = [row["period"] for row in prices if row["cap_applied"]]
+    cap = f"; capped in {formats.in_periods(capped)}" if capped else ""
     if low == peak["usep"]:
-        return f"{low:,} $/MWh in {_periods(len(prices))}{cap}"
-    return f"{low:,} to {peak['usep']:,} $/MWh, highest in period {peak['period']} of {len(prices)}{cap}"
+        return f"{number(low)} $/MWh in {count(len(prices), 'period')}{cap}"
+    return f"{number(low)} to {number(peak['usep'])} $/MWh, highest in period {peak['period']} of {len(prices)}{cap}"
 
 
 def _curtailment(prices: Rows, bids: Rows) -> str:
@@ -66,18 +66,18 @@ def _curtailment(prices: Rows, bids: Rows) -> str:
     if not curtailed:
         return "none"
     lcq_mwh, paid = sum(row["lcq_mwh"] for row in curtailed), sum(row["payment"] for row in bids)
-    return f"{lcq_mwh:,} MWh in {_periods(len(curtailed))}, paid ${paid:,}"
+    return f"{formats.thousandths(lcq_mwh)} MWh in {count(len(curtailed), 'period')}, paid {dollars(paid)}"
 
 
 def _compliance(bids: Rows) -> str:
-    if all(row["provisional"] for row in bids):
-        return "assumed, until there are meters"
     outcomes = Counter(row["outcome"] for row in bids)
-    counts = ", ".join(
-        f"{outcomes[name]} {name}" for name in ("paid", "unpaid", "penalised", "compliant") if outcomes[name]
-    )
+    found = (f"{outcomes[name]} {name}" for name in ("paid", "unpaid", "penalised", "compliant") if outcomes[name])
     penalties = sum(row["penalty"] for row in bids)
-    return f"bids {counts}" + (f"; penalties ${penalties:,}" if penalties else "")
+    return (
+        f"of {count(len(bids), 'bid')}, {', '.join(found)}"
+        + (f"; penalties {dollars(penalties)}" if penalties else "")
+        + (" (assumed until there are meters)" if any(row["provisional"] for row in bids) else "")
+    )
 
 
 def _slacks(violations: Rows) -> list[str]:
@@ -87,17 +87,15 @@ def _slacks(violations: Rows) -> list[str]:
     lines = []
     for kind, rows in sorted(kinds.items()):
         worst = max(rows, key=lambda row: row["mw"])
-        where = f"{worst['name']}, period {worst['period']}"
-        lines.append(
-            f"{kind} in {_periods(len({row['period'] for row in rows}))}, up to {worst['mw']:,.6g} MW ({where})"
-        )
+        periods = count(len({row["period"] for row in rows}), "period")
+        where = f"{formats.name(worst['name'])}, period {worst['period']}"
+        lines.append(f"{kind} in {periods}, up to {formats.precise(worst['mw'])} MW ({where})")
     return lines
 
 
-def _money(ledger: Ledger, date: dt.date, revision: int) -> dict[str, dict[str, Decimal]]:
-    """Each participant's total in each column."""
+def _money(ledger: Ledger, date: dt.date, revision: int) -> Money:
     postings = ledger.views(date, revision, ["postings"])["postings"]
-    money: dict[str, dict[str, Decimal]] = defaultdict(lambda: defaultdict(Decimal))
+    money: Money = defaultdict(lambda: defaultdict(Decimal))
     columns = (postings[name].to_pylist() for name in ("participant", "charge", "amount"))
     for participant, charge, amount in zip(*columns, strict=True):
         money[participant][_COLUMN_OF.get(charge, "Other")] += amount
@@ -105,7 +103,8 @@ def _money(ledger: Ledger, date: dt.date, revision: int) -> dict[str, dict[str, 
     return money
 
 
-def _payments(money: dict[str, dict[str, Decimal]], before: dict[str, dict[str, Decimal]] | None) -> Iterator[str]:
+def _payments(money: Money, before: Money | None) -> str:
+    """Where there are too many participants, those with the least at stake share a row."""
     columns = [name for name in (*_COLUMNS, "Other") if any(totals[name] for totals in money.values())] + ["Net"]
     if before is not None:
         columns.append("Adjustment")
@@ -117,7 +116,7 @@ def _payments(money: dict[str, dict[str, Decimal]], before: dict[str, dict[str, 
     if largest[cut:]:
         groups.append((f"({len(largest) - cut:,} others)", largest[cut:]))
     rows = [
-        [label, *(f"{sum(money[name][column] for name in names):,.2f}" for column in columns)]
-        for label, names in groups
+        {"who": who, **{column: sum(money[name][column] for name in names) for column in columns}}
+        for who, names in groups
     ]
-    yield from table_lines(["Receives, $", *columns], rows, [False, *(True for _ in columns)])
+    return text.table(tabulate(rows, [label("who", "Receives, $"), *(Column(name, name) for name in columns)]))

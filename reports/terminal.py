@@ -1,18 +1,13 @@
 """Plain tables for a terminal. Nothing in a cell is read as markup or as a control code."""
 
-import unicodedata
 from collections.abc import Iterator, Sequence
 
-
-def printable(text: str) -> str:
-    if text.isprintable():
-        return text
-    return "".join(repr(letter)[1:-1] if unicodedata.category(letter) == "Cc" else letter for letter in text)
+from . import formats
 
 
 def table_lines(header: Sequence[str], rows: Sequence[Sequence[str]], numeric: Sequence[bool]) -> Iterator[str]:
     """Numbers to the right, and nothing wrapped or cut."""
-    cells = [[printable(cell) for cell in row] for row in (header, *rows)]
+    cells = [[cell if cell.isprintable() else formats.name(cell) for cell in row] for row in (header, *rows)]
     widths = [max(map(_width, column)) for column in zip(*cells, strict=True)]
     for row in (cells[0], ["-" * width for width in widths], *cells[1:]):
         gaps = (" " * (width - _width(cell)) for cell, width in zip(row, widths, strict=True))

@@ -14,6 +14,7 @@ import duckdb
 import pyarrow as pa
 
 from ..core.tables import TABLES
+from .files import Damaged
 from .layout import Key
 from .revision import RULES, RevisionFolder, input_schema
 
@@ -100,7 +101,7 @@ def _add_batch(
         folder = RevisionFolder(folders[key])
         earlier = folders.get(Key(key.trading_date, key.revision - 1))
         if earlier is None and key.revision > 1:
-            raise folder.damaged(f"../{Key(key.trading_date, key.revision - 1)}", "is missing")
+            raise Damaged.at(folder.path.with_name(str(Key(key.trading_date, key.revision - 1))), "is missing")
         before, now = _checksums(RevisionFolder(earlier)) if earlier else {}, _checksums(folder)
         ending += [(name, key) for name in before if before[name] != now.get(name)]
         for name, file in files_by_view(folder).items():

@@ -19,7 +19,7 @@ import duckdb
 from ..core.telemetry import DUCKDB_OFFLINE
 from . import contents
 from .files import Damaged, replace_file, sha256, sync
-from .layout import DATABASE, WORK, Key
+from .layout import DATABASE, REVISIONS, WORK, Key, folders_in
 
 SEALS = "ledger.seals.json"
 SET_ASIDE = "ledger.replaced.duckdb"
@@ -46,6 +46,26 @@ def is_current(root: Path, keys: Iterable[Key]) -> bool:
     """Whether `ledger.duckdb` is as we wrote it, and holds just those revisions. A client's lock does not matter."""
     path = root / DATABASE
     return not _log_of(path).exists() and _seals(root).get(_fingerprint(path)) == _digest(keys)
+
+
+def is_locked(error: duckdb.Error) -> bool:
+    """Whether a client has the file open for writing, which locks readers out."""
+    return any(words in str(error) for words in ("Could not set lock", "already attached", "file handle conflict"))
+
+
+def refuse_lost_revisions(root: Path) -> None:
+    """`ledger.duckdb` is installed last, so a revision that only it holds was deleted or left out of a copy."""
+    if not (root / DATABASE).exists() or is_current(root, folders_in(root / REVISIONS)):
+        return
+    try:
+        with closing(attach(root / DATABASE, "read_only")) as con:
+            held = contents.held(con)
+    except duckdb.Error:
+        return  # it can tell nothing, and will be replaced
+    if lost := sorted(held - set(folders_in(root / REVISIONS))):
+        others = f", as are {len(lost) - 1:,} more" if lost[1:] else ""
+        error = Damaged.at(root / REVISIONS / str(lost[0]), f"is missing{others}")
+        raise Damaged(f"{error} Or run `nemsettle verify --rebuild` to go on without.")
 
 
 def build(

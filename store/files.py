@@ -18,6 +18,10 @@ CHECKSUMS = "SHA256SUMS"
 class Damaged(LedgerError):
     """A stored file is missing, or is not what was written."""
 
+    @classmethod
+    def at(cls, path: Path, how: str) -> "Damaged":
+        return cls(f"The ledger is damaged: {path} {how}. Restore it from a backup.")
+
 
 def sha256(content: bytes) -> str:
     return hashlib.sha256(content).hexdigest()
@@ -124,7 +128,7 @@ class Folder:
             raise Damaged("\n".join(found))
 
     def damaged(self, name: str, how: str) -> Damaged:
-        return Damaged(f"The ledger is damaged: {self.path / name} {how}. Restore it from a backup.")
+        return Damaged.at(self.path / name, how)
 
     def _bytes(self, name: str) -> bytes:
         try:

@@ -104,6 +104,8 @@ class Ledger:
         if database.is_current(self.path, folders):
             with suppress(duckdb.Error):  # a client that opened it for writing locks readers out
                 con = open_read_only(self.path / DATABASE)
+        else:
+            database.refuse_lost_revisions(self.path)
         with closing(con or open_read_only(self._private_database(folders))) as opened:
             yield opened
 

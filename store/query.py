@@ -54,7 +54,9 @@ def explaining_errors() -> Iterator[None]:
         raise LedgerError(f"The query needs more memory than there is: {error}") from error
     except duckdb.Error as error:
         if isinstance(error, _DAMAGE) or "Corrupt database file" in str(error):
-            raise LedgerError(f"ledger.duckdb cannot be read. `nemsettle verify` rebuilds it. {error}") from error
+            raise LedgerError(
+                f"ledger.duckdb cannot be read. `nemsettle verify --rebuild` mends it. {error}"
+            ) from error
         raise InputError(str(error)) from error
 
 

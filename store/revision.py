@@ -99,14 +99,15 @@ def write_revision(path: Path, revision: Revision, day: "Day", solved: Solved, v
 def _input_files(day: "Day") -> Iterator[tuple[str, bytes]]:
     import tomli_w
 
-    tables = {
-        name: pa.Table.from_pandas(frame, input_schema(TABLES[name]), preserve_index=False).replace_schema_metadata()
-        for name, frame in day.tables.items()
-        if len(frame)
-    }
+    tables = {name: _input_table(day, name) for name, frame in day.tables.items() if len(frame)}
     yield from parquet_files("inputs", tables)
     # Defaults are written too: a later release may change them.
     yield RULES, tomli_w.dumps(day.rules.model_dump(exclude_none=True)).encode()
+
+
+def _input_table(day: "Day", name: str) -> pa.Table:
+    table = pa.Table.from_pandas(day.tables[name], input_schema(TABLES[name]), preserve_index=False, nthreads=1)
+    return table.replace_schema_metadata()
 
 
 class RevisionFolder(Folder):
@@ -135,6 +136,20 @@ class RevisionFolder(Folder):
         files = self.table_files("inputs")
         frames = {name: self.table(file).to_pandas() for name, file in files.items() if only is None or name in only}
         return Day.of(self.revision.trading_date, frames, Rules.model_validate(self.settings()))
+
+    def changes(self, day: "Day") -> tuple[str, ...]:
+        """The tables, and perhaps `rules`, in which the day differs from this revision."""
+        then, now = self.revision.digests, day.digests
+        suspects = (name for name in sorted({*then, *now}) if then.get(name) != now.get(name))
+        return tuple(name for name in suspects if not (name in then and name in now and self._agrees(name, day)))
+
+    def _agrees(self, name: str, day: "Day") -> bool:
+        """A release that adds a column or a setting changes a digest, but not the input."""
+        if name == "rules":
+            return type(day.rules).model_validate(self.settings()) == day.rules
+        stored, given = self.table(self.table_files("inputs")[name]), _input_table(day, name)
+        added = (given[column] for column in given.column_names if column not in stored.column_names)
+        return all(column.null_count == len(given) for column in added) and stored == given.select(stored.column_names)
 
     def damage(self) -> list[str]:
         found = super().damage()

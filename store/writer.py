@@ -109,6 +109,8 @@ def _locked(root: Path, on_wait: Callable[[], None]) -> Iterator[None]:
 
 def mend(root: Path, *, rebuild: bool = False) -> list[str]:
     """Finishes an interrupted commit, and replaces a missing or stale `ledger.duckdb`. A sound ledger is left alone."""
+    if not rebuild:
+        database.refuse_lost_revisions(root)
     stored = folders_in(root / REVISIONS)
     sound = not stored or (not rebuild and database.is_current(root, stored))
     if sound and not Transaction(root).committed.exists():

@@ -18,26 +18,20 @@ def command(days: tuple[Path, ...], ledger: Path, direct: bool, workers: int | N
     A DAY is a folder or a workbook named by its date, such as 2026-03-02. Unchanged files add nothing, and changed
     files add a revision. Days are settled in date order, and a bad day does not stop the others.
     """
+    from ...flows.expectations import overlapped
     from ...reports.progress import terminal_progress
     from ...store.layout import check_format
     from ..outcomes import finish
 
     check_format(ledger)
-    if not direct:
-        from ...flows.prefect_run import settle_with_prefect
-
-        with terminal_progress() as progress:
-            outcomes = settle_with_prefect(days, ledger, workers=workers, progress=progress)
-        return finish(outcomes, ledger)
-
-    from ...flows.expectations import overlapped
-
     outcomes = []
     try:
         with overlapped(days, ledger) as expectations, terminal_progress() as progress:
-            from ...flows.settle import settle_days
-
-            for outcome in settle_days(days, ledger, workers=workers, progress=progress, expectations=expectations):
+            if direct:
+                from ...flows.settle import settle_days as run
+            else:
+                from ...flows.prefect_run import settle_with_prefect as run
+            for outcome in run(days, ledger, workers=workers, progress=progress, expectations=expectations):
                 outcomes.append(outcome)
     finally:  # a run that is cut short still says which days it stored
         status = finish(outcomes, ledger) if outcomes else 0

@@ -1,0 +1,94 @@
+"""Recomputes a stored revision from the inputs kept with it."""
+
+import datetime as dt
+from dataclasses import dataclass, field
+from pathlib import Path
+
+from ..core.errors import CheckError
+from ..store import database, inspection
+from ..store.compare import NOISE, differences
+from ..store.files import Damaged
+from ..store.ledger import Ledger
+from ..store.revision import RevisionFolder, installed_versions
+from .outcome import Progress, silent
+
+
+@dataclass
+class Findings:
+    """`subject` says what was checked."""
+
+    subject: str
+    differences: list[str] = field(default_factory=list)
+    notes: list[str] = field(default_factory=list)
+
+
+def verify_files(root: Path, date: dt.date | None = None) -> Findings:
+    """Holds every revision of that day, or of all days, to its checksums, and `ledger.duckdb` to the revisions."""
+    ledger = Ledger(root)
+    try:
+        database.refuse_lost_revisions(root)
+    except Damaged as error:
+        return Findings(str(date or root), [str(error)])
+    folders = {key: path for key, path in ledger.required_folders().items() if date in (None, key.trading_date)}
+    findings = Findings(
+        f"{len(folders):,} revision{'s' * (len(folders) != 1)} in {root}", inspection.damaged_files(folders)
+    )
+    if not findings.differences:
+        findings.differences, findings.notes = inspection.database_faults(root, folders)
+    return findings
+
+
+def verify(
+    root: Path,
+    date: dt.date,
+    revision: int | None = None,
+    *,
+    solve_again: bool = True,
+    workers: int | None = None,
+    progress: Progress = silent,
+) -> Findings:
+    """Checks the day's files, then clears and prices the revision again. It changes nothing."""
+    findings, ledger = verify_files(root, date), Ledger(root)
+    if findings.differences:
+        return Findings(str(date), findings.differences, findings.notes)
+    folder = ledger.folder(date, revision)
+    findings.subject = f"{date} revision {folder.revision.revision}"
+    is_latest = folder.revision == ledger.latest(date)
+    try:
+        findings.differences += _recompute(folder, ledger if is_latest else None, solve_again, workers, progress)
+    except CheckError as error:
+        findings.differences.append(str(error))
+    if findings.differences:
+        findings.notes += _other_versions(folder)
+    return findings
+
+
+def _recompute(
+    folder: RevisionFolder, ledger: Ledger | None, solve_again: bool, workers: int | None, progress: Progress
+) -> list[str]:
+    """The cap's state comes from the revision itself. For a latest revision, the `ledger` must agree with it."""
+    from ..sql.schedule_check import check_schedule
+    from .evaluation import check_and_price, prices_as_stored, solve, state_before, stored_state
+
+    stored, day, solved = folder.revision, folder.day(), folder.tables("solved")
+    carried = stored_state(stored.carried_in)
+    if solve_again:
+        check_schedule(day, solved)
+        solved = solve(day, workers, progress)
+    progress(day.trading_date, "checking and pricing", 0, 0)
+    settlement = check_and_price(day, solved, carried)
+    found = []
+    for name, rows in folder.tables("views").items():
+        found += differences(name, rows, settlement.views[name], "the recomputation", noise=NOISE)
+    if settlement.carried != stored_state(stored.carried_out):
+        found.append("The temporary price cap's state at the end of the day differs from the stored one.")
+    due = state_before(ledger, day) if ledger and not stored.demo else carried
+    if not found and due != carried and not prices_as_stored(check_and_price(day, solved, due), folder):
+        found.append("It was priced from another state of the temporary price cap than the earlier days now leave.")
+    return found
+
+
+def _other_versions(folder: RevisionFolder) -> list[str]:
+    then, now = folder.revision.versions, installed_versions()
+    others = [f"{name} {version} (now {now.get(name)})" for name, version in then.items() if now.get(name) != version]
+    return [f"The revision was made with {', '.join(others)}."] if others else []

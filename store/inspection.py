@@ -1,0 +1,51 @@
+"""Looks for damage: in the revisions' files, and in the copy of them that `ledger.duckdb` holds."""
+
+from collections.abc import Iterator, Mapping
+from contextlib import closing
+from pathlib import Path
+
+import duckdb
+
+from . import contents, database
+from .compare import differences
+from .files import Damaged
+from .layout import DATABASE, Key
+from .revision import RevisionFolder
+
+REBUILD = "`nemsettle verify --rebuild` makes it again from the revisions."
+
+
+def damaged_files(folders: Mapping[Key, Path]) -> list[str]:
+    """Each file that fails its checksum, and each revision that is missing before a later one."""
+    found = []
+    for key, path in folders.items():
+        folder, earlier = RevisionFolder(path), Key(key.trading_date, key.revision - 1)
+        found += folder.damage()
+        if earlier.revision and earlier not in folders:
+            found.append(str(Damaged.at(path.with_name(str(earlier)), "is missing")))
+    return found
+
+
+def database_faults(root: Path, folders: Mapping[Key, Path]) -> tuple[list[str], list[str]]:
+    """Faults and notes: whether a DuckDB client sees the same rows as those sound revisions hold."""
+    if not (root / DATABASE).exists():
+        return [], [f"{DATABASE} is missing. {REBUILD}"]
+    try:
+        with closing(database.attach(root / DATABASE, "read_only")) as con:
+            held = contents.held(con)
+            faults = [line for key in folders if key in held for line in _compare(con, key, folders[key], held)]
+    except duckdb.Error as error:
+        if database.is_locked(error):
+            return [], [f"{DATABASE} was not checked, because a client has it open for writing."]
+        return [f"{root / DATABASE} is damaged: {str(error).splitlines()[0]}", REBUILD], []
+    behind = [] if held.issuperset(folders) else [f"{DATABASE} lacks the newest revisions. {REBUILD}"]
+    return [*faults, f"{DATABASE} was edited. {REBUILD}"] if faults else [], behind
+
+
+def _compare(con: duckdb.DuckDBPyConnection, key: Key, path: Path, held: set[Key]) -> Iterator[str]:
+    folder, is_latest = RevisionFolder(path), Key(key.trading_date, key.revision + 1) not in held
+    for name, file in contents.files_by_view(folder).items():
+        view = contents.quoted(name)
+        rows = f"{view} where true" if is_latest else f"history.{view} where revision = {key.revision}"
+        shown = con.sql(f"from {rows} and trading_date = date '{key.trading_date}'").to_arrow_table()
+        yield from differences(f"{key} {name}", contents.rows_in(folder, file), shown, DATABASE)
