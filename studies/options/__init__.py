@@ -1,0 +1,1 @@
+"""Spot clearing in which retailers may interrupt their customers instead of buying."""
