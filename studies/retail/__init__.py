@@ -1,0 +1,1 @@
+"""The match equilibrium between generators' bid curves and retailers' price-setting."""
