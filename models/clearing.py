@@ -34,7 +34,7 @@ def clear_day(
     method: Method = "decomposed",
     progress: Progress | None = None,
 ) -> Solved:
-    """The actual and counterfactual schedules and prices. `progress` hears, on this thread, how many periods are done."""
+    """Both runs' schedules and prices. `progress` hears, on this thread, how many periods are done."""
     clearing = _Clearing(day, losses, method)
     # HiGHS releases the interpreter's lock, so threads use every core and share the day's matrices.
     pool = ThreadPoolExecutor(workers or _cores(), thread_name_prefix="clearing")

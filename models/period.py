@@ -62,7 +62,7 @@ class PeriodSolver:
             simplex.clock.restart()
             solution, gap = find_optimum(self._day, problem, simplex, self._method)
             bases.append(solution.basis)
-            x = break_ties(solution, self._blocks, simplex)
+            x = break_ties(problem, solution, self._blocks, simplex)
             error_mw, ends = review.review(x[points.flows], x[points.losses]) if review and points else (0.0, None)
             status = self._loss_status(x, ends is None, len(bases))
             if status:

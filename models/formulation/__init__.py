@@ -42,6 +42,7 @@ def build_market(day: Dataset) -> Market:
     """The day's model. It minimises cost, which is net benefit with its sign and its constant taken off."""
     # The option is global, and models may be built on several threads, so it is set and never put back.
     linopy.options["semantics"] = "v1"
+    linopy.options["warn_on_densify"] = False
     market = Market(day)
     for add in CONSTRAINTS:
         add(market, day)

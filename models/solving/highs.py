@@ -31,6 +31,10 @@ SMALL_MIP = {
 }
 
 
+class Infeasible(SolveError):
+    """Only a trial of switch positions may meet this and go on."""
+
+
 class Clock:
     """The time left for one solve of one period."""
 
@@ -82,6 +86,7 @@ class Simplex:
 
     def solve(self, problem: Problem, basis: Basis | None = None) -> Solution:
         self._load(problem, basis)
+        self.basis = None
         _run(self._highs, self.clock)
         found = self._highs.getSolution()
         self.basis = self._highs.getBasis()
@@ -160,7 +165,8 @@ def _run(highs: highspy.Highs, clock: Clock) -> None:
         if status == highspy.HighsModelStatus.kTimeLimit:
             raise clock.expired()
         highs.clearSolver()
-    raise SolveError(f"{clock.what}: HiGHS found no optimum ({highs.modelStatusToString(status).lower()})")
+    error = Infeasible if status == highspy.HighsModelStatus.kInfeasible else SolveError
+    raise error(f"{clock.what}: HiGHS found no optimum ({highs.modelStatusToString(status).lower()})")
 
 
 def _checked(answer: tuple[highspy.HighsStatus, np.ndarray], clock: Clock) -> np.ndarray:

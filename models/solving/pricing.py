@@ -17,7 +17,7 @@ _NO_MOVE = 1e-7
 
 
 def next_mw_prices(solution: Solution, rows: np.ndarray, simplex: Simplex) -> np.ndarray:
-    """For each of `rows` alone, the rate at which cost grows as its bound rises. `simplex` has just found `solution`."""
+    """For each of `rows` alone, how fast cost grows as its bound rises. `simplex` has just found `solution`."""
     cone = _directions(solution)
     prices = solution.duals[rows]
     pending = np.flatnonzero(_blocked(cone, rows, simplex))

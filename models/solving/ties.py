@@ -9,7 +9,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 from scipy.sparse import coo_array, csr_array, hstack, vstack
 
-from .highs import Simplex, Solution
+from .highs import Infeasible, Simplex, Solution
 from .problem import Problem
 
 _NO_COST = 1e-7
@@ -25,19 +25,23 @@ class Blocks:
     switch: np.ndarray  # the column of the switch that must be on for the block to be accepted, or -1
 
 
-def break_ties(solution: Solution, blocks: Blocks, simplex: Simplex) -> np.ndarray:
-    """An equally good schedule, shared pro rata."""
-    ties = _Ties(solution.problem, blocks)
+def break_ties(problem: Problem, solution: Solution, blocks: Blocks, simplex: Simplex) -> np.ndarray:
+    """An equally good schedule, shared pro rata. `solution` solves `problem` with its switches fixed."""
+    ties = _Ties(problem, blocks)
     x = ties.share(solution, simplex)
     for switch in ties.switches_in_the_way(x):
-        solution, x = _try_switching_on(switch, solution, x, ties, simplex)
+        if problem.upper[switch] > 0:
+            solution, x = _try_switching_on(switch, solution, x, ties, simplex)
     return x
 
 
 def _try_switching_on(
     switch: int, solution: Solution, x: np.ndarray, ties: "_Ties", simplex: Simplex
 ) -> tuple[Solution, np.ndarray]:
-    trial = simplex.solve(solution.problem.fixing(np.array([switch]), np.ones(1)), solution.basis)
+    try:
+        trial = simplex.solve(solution.problem.fixing(np.array([switch]), np.ones(1)), solution.basis)
+    except Infeasible:  # such as a low load that the unit's offer does not reach
+        return solution, x
     if trial.cost > solution.cost + 1e-6:
         return solution, x
     shared = ties.share(trial, simplex)

@@ -6,7 +6,8 @@ select
     'flow follows the angle difference' as rule,
     abs(
         circuits.reactance_pu * circuits.flow_mw / 100
-        - (sender.angle_rad - receiver.angle_rad + radians(coalesce(circuits.phase_shift_deg, 0)))
+        - (sender.angle_rad - receiver.angle_rad)
+        - case when circuits.reactance_pu = 0 then 0 else radians(coalesce(circuits.phase_shift_deg, 0)) end
     ) as off_by,
     1e-8 + abs(circuits.reactance_pu) * tolerance_mw(1) / 100 as tolerance
 from circuits
