@@ -2,6 +2,7 @@
 
 import codecs
 
+from .code_pages import find_code_page
 from .limits import refusal
 
 # UTF-32's little-endian mark starts with UTF-16's, so it comes first.
@@ -17,13 +18,15 @@ _MARKS = (
 def decode(data: bytes, file: str) -> tuple[str, str | None]:
     """The text, and the Windows code page if one had to be inferred."""
     encoding = _marked_encoding(data)
+    if not encoding and b"\0" in data:
+        encoding = "latin-1"  # any will do to find the row
     code_page = None
     try:
         text = data.decode(encoding or "utf-8")
     except UnicodeDecodeError as error:
         if encoding:
             raise refusal(file, f"is damaged or cut short: byte {error.start:,} is not {encoding.upper()}") from error
-        code_page = "cp1252"
+        code_page = find_code_page(data, file)
         text = data.decode(code_page, errors="replace")
     if "\0" in text:
         raise refusal(

@@ -17,6 +17,7 @@ HeaderScore = Callable[[list[str]], int]
 
 HEADER_ROWS = 100  # a header is looked for in this many rows that are not empty
 _DELIMITERS = ",;\t|"
+_RARE_LINE_ENDS = str.maketrans("\x85\u2028\u2029", "\n\n\n")
 _SAMPLE_CHARACTERS = 65_536
 _ZIP, _OLE, _PARQUET, _GZIP = b"PK\x03\x04", b"\xd0\xcf\x11\xe0", b"PAR1", b"\x1f\x8b"
 
@@ -50,10 +51,15 @@ def parse_grids(data: bytes, file: str, header_score: HeaderScore | None = None)
     if data.startswith(_PARQUET) and data.endswith(_PARQUET):
         raise refusal(file, "is a Parquet file; give it the ending .parquet")
     text, code_page = decode(data, file)
+    if "\n" not in text and "\r" not in text:
+        text = text.translate(_RARE_LINE_ENDS)
     limits.check_count(file, max(text.count("\n"), text.count("\r")), limits.MAX_ROWS, "rows")
     delimiter = _find_delimiter(text[:_SAMPLE_CHARACTERS], header_score)
     limits.check_count(file, text.count(delimiter), limits.MAX_CELLS, "cells")
     rows = _split(text, delimiter, file)
+    for row in (row for row in rows if len(row) > limits.MAX_COLUMNS):
+        while row and not row[-1]:  # a spreadsheet may save every column that was ever formatted
+            row.pop()
     limits.check_shape(file, len(rows), max(map(len, rows), default=0))
     return [Grid(file, rows, delimiter, code_page)]
 

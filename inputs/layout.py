@@ -12,6 +12,7 @@ import pyarrow.compute as pc
 from ..core.errors import Fault
 from ..core.schema import Table
 from .cells import Broken, Date, Grid, Number
+from .given import summarised
 from .grid import HEADER_ROWS, HeaderScore
 from .limits import refusal
 from .spelling import column_spellings, hint, resembles, shown, squash
@@ -20,6 +21,14 @@ TEXT, NUMBER, DATE, BROKEN = range(4)
 _KINDS = {str: TEXT, Number: NUMBER, Date: DATE, Broken: BROKEN}
 _SPACE = " \t\r\n\v\f\xa0\u2002\u2003\u2007\u2009\u200b\u200e\u200f\u202f\u2060\u3000\ufeff"
 _DASHES = ("", "-", "\u2013", "\u2014", "\u2212")
+_PERIOD_WORDS = {
+    f"{before}{word}{after}"
+    for before in ("", "trading", "dispatch", "settlement", "time")
+    for word in ("period", "interval", "halfhour", "slot", "tp")
+    for after in ("", "no", "number", "id", "index")
+}
+_ABOVE_HEADER = "looks like data, but stands above the header; was the header sorted in with the rows?"
+_NUMERAL = re.compile(r"[-+$( ]*[0-9][0-9.,]*\)?")
 _SPLIT_NUMBER = re.compile(r"(?:^|,)[-$ ]*\d+,\d+(?:\.\d+)?(?:,|$)")
 
 
@@ -82,6 +91,7 @@ def lay_out_grid(table: Table, grid: Grid) -> Layout:
     layout.misaligned = [index + at + 2 for index in misaligned]
     columns = list(zip_longest(header, *body, fillvalue=""))
     place_columns(layout, [(column[0], _cells(column[1:], grid)) for column in columns], at + 1)
+    layout.faults += summarised(_data_above(table, grid, at), lambda row: Fault(grid.file, _ABOVE_HEADER, row))
     if grid.code_page:
         layout.notes.append(
             f"{grid.file}: read as Windows code page {grid.code_page}; if names look wrong, save as UTF-8"
@@ -111,6 +121,22 @@ def _find_header(table: Table, grid: Grid) -> int:
     if not most and not any(resembles(cell, names) for cell in grid.rows[best]):
         raise refusal(grid.file, f"has no header that names the columns of `{table.name}`: {needed}")
     return best
+
+
+def _data_above(table: Table, grid: Grid, at: int) -> list[int]:
+    """Rows above the header that fill its required columns, with numbers where those are due. A title does not."""
+    spellings = column_spellings(table)
+    places = {spellings.get(squash(header)): place for place, header in enumerate(grid.rows[at])}
+    required = [column for column in table.columns if column.required or column.name == "load_share"]
+    needed = [(places[column.name], column.kind) for column in required if column.name in places]
+
+    def fits(cell: str, kind: str) -> bool:
+        return bool(_NUMERAL.fullmatch(cell) if kind in ("number", "integer") else cell)
+
+    def is_data(row: list[str]) -> bool:
+        return len(needed) > 1 and all(place < len(row) and fits(row[place].strip(), kind) for place, kind in needed)
+
+    return [number for number, row in enumerate(grid.rows[:at], 1) if is_data(row)]
 
 
 def _misaligned(header: list[str], body: list[list[str]]) -> list[int]:
@@ -158,6 +184,8 @@ def _judge_strangers(layout: Layout, strangers: list[str], header_row: int | Non
     for header in strangers:
         like = resembles(header, declared)
         like = like if like in absent else resembles(header, absent, least=1.0)
+        if "period" in absent and squash(header) in _PERIOD_WORDS:
+            like = "period"  # without it, each row would stand for every period
         if like:
             unit = f", in {declared[like].unit}" if declared[like].unit else ""
             cause = f"is not a column of `{layout.table.name}`; it resembles `{like}`{unit}. Rename or remove it"

@@ -5,8 +5,8 @@ from pathlib import Path
 from ..core.errors import Fault, InputError
 
 MEGABYTE = 1_000_000
-MAX_FILE_BYTES = 200 * MEGABYTE
-MAX_UNPACKED_BYTES = 500 * MEGABYTE
+MAX_FILE_BYTES = 100 * MEGABYTE
+MAX_UNPACKED_BYTES = 250 * MEGABYTE
 MAX_RULES_BYTES = 1 * MEGABYTE
 MAX_ROWS = 2_000_000
 MAX_WRITTEN_OUT_ROWS = 10_000_000  # with each row that has no period counted once for each period
@@ -16,6 +16,7 @@ MAX_NODES = 100_000
 MAX_FACILITIES = 50_000
 MAX_RESERVE_CLASSES = 20
 MAX_NAME_LENGTH = 200
+MAX_SETTING = 1e9
 
 
 def refusal(file: str, cause: str, row: int | None = None) -> InputError:

@@ -1,10 +1,11 @@
 """Reads every table of a day, going on past each fault so that all are found at once."""
 
+from dataclasses import replace
 from pathlib import Path
 
 from ..core.errors import Fault, InputError
 from ..core.schema import Table
-from ..core.tables import TABLES
+from ..core.tables import PERIODS_A_DAY, TABLES
 from . import limits
 from .cells import Grid
 from .given import Given
@@ -39,7 +40,22 @@ def read_tables(day: Path, sources: Sources) -> tuple[dict[str, Given], list[Fau
         else:
             expected = name in sources.tables or name in sources.doubtful or table.required
             given[name] = Given.absent(table, str(sources.tables.get(name, day / name)), is_whole=not expected)
+    for name in sorted(sources.standing - {"periods"}):
+        given[name] = _in_periods(given[name], given["periods"], notes)
     return given, faults, notes
+
+
+def _in_periods(standing: Given, periods: Given, notes: list[str]) -> Given:
+    """A standing table serves short days too, so its rows for periods that the day lacks are left out."""
+    if "period" not in standing.frame or periods.frame.empty:
+        return standing
+    period = standing.frame.period
+    keep = (~period.isin(range(1, PERIODS_A_DAY + 1)) | period.isin(periods.frame.period)).to_numpy(bool)
+    if not keep.all():
+        notes.append(f"{standing.file}: rows for periods that the day does not have are left out: {(~keep).sum():,}")
+    return replace(
+        standing, frame=standing.frame[keep], unread={name: at[keep] for name, at in standing.unread.items()}
+    )
 
 
 class _Books:

@@ -10,7 +10,6 @@ from pydantic import ValidationError
 
 from ..core.errors import Fault, InputError
 from ..core.rules import STANDARD_CLASSES, Penalties, ReserveClass, Rules
-from ..core.schema import LARGEST
 from . import limits
 from .cells import Broken, Date, Grid
 from .decode import decode
@@ -25,6 +24,7 @@ _CLASS_NAME = re.compile(r"[a-z][a-z0-9_]{0,39}")
 _TAKEN_NAMES = ("energy", "regulation", "bid")
 _SECTION = re.compile(r"\s*\[+([^\]]*)\]")
 _LINE = re.compile(r" \(at line (\d+), column \d+\)")
+_COMMENT = re.compile(rb"""(?<![^\r\n])([^"'#\r\n]*+)#[^\r\n]*""")
 _DEEPEST = 4
 
 
@@ -52,7 +52,10 @@ def _read(source: Source) -> tuple[dict[Key, Any], dict[Key, int]]:
     file = str(source)
     if source.sheet:
         return _read_sheet(read_sheets(limits.read_bytes(source.path), str(source.path), [source.sheet])[0])
-    text = re.sub(r"\r+\n?", "\n", decode(limits.read_bytes(source.path, limits.MAX_RULES_BYTES), file)[0])
+    data = limits.read_bytes(source.path, limits.MAX_RULES_BYTES)
+    if b"\0" not in data:  # not UTF-16; a comment's code page need not be known
+        data = _COMMENT.sub(rb"\1", data)
+    text = re.sub(r"\r+\n?", "\n", decode(data, file)[0]).replace("\xa0", " ")
     lines = text.split("\n")
     limits.check_count(file, max(map(len, lines)), 5000, "characters in a line")
     try:
@@ -73,16 +76,17 @@ def _read_sheet(grid: Grid) -> tuple[dict[Key, Any], dict[Key, int]]:
         key = _split_key(name.lower())
         if key in values or not rest or isinstance(rest[0], Broken | Date):
             raise limits.refusal(grid.file, f"`{shown(name)}` needs one row, with its value beside it", number)
-        try:
-            values[key] = (
-                tomllib.loads(f"value = {rest[0][:1000].lower()}")["value"]
-                if key[-1:] != ("penalty_participant",)
-                else str(rest[0])
-            )
-        except (ValueError, RecursionError):
-            values[key] = rest[0].strip()
+        values[key] = rest[0].strip() if key == ("penalty_participant",) else _sheet_value(rest[0])
         lines[key] = number
     return values, lines
+
+
+def _sheet_value(cell: str) -> Any:
+    """What is not TOML stays text, and so is refused where a number is due."""
+    try:
+        return tomllib.loads(f"value = {cell[:1000].lower()}")["value"]
+    except (ValueError, RecursionError):
+        return cell.strip()
 
 
 def _split_key(text: str) -> Key:
@@ -140,8 +144,8 @@ def _fault_in(key: Key, value: Any) -> str | None:
         elif problem["type"] in ("model_type", "dict_type"):
             wanted = f"must be a table of settings, such as [{'penalty' if key[0] == 'penalty' else 'reserve.primary'}]"
         return f"`{name}` {wanted}, not {shown(repr(value))}"
-    if isinstance(value, int | float) and abs(value) > LARGEST:
-        return f"`{name}` is too large: the limit is {LARGEST:,.0f}"
+    if isinstance(value, int | float) and abs(value) > limits.MAX_SETTING:
+        return f"`{name}` is too large: the limit is {limits.MAX_SETTING:,.0f}"
     return _fault_in_class_name(key[1]) if key[0] == "reserve" and len(key) > 1 else None
 
 
@@ -176,9 +180,8 @@ def rule_faults(rules: Rules, places: Places) -> list[Fault]:
         file, line = next((places[key] for key in keys if key in places), ("rules.toml", None))
         faults.append(Fault(file, cause, line))
 
-    for key, value in values.items():
-        if cause := _fault_in(key, value) if key[0] == "reserve" and key[2] == "risk_factor" else None:
-            report(cause, key)
+    for cause in filter(None, map(_fault_in_class_name, rules.reserve)):  # for rules made in memory
+        report(cause)
     for chain, why in _orders(rules):
         for low, high in pairwise(map(_split_key, chain)):
             if values[low] > values[high]:

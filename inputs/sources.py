@@ -37,6 +37,7 @@ class Sources:
     """What one folder or workbook holds, or a day and its standing folder together."""
 
     tables: dict[str, Source] = field(default_factory=dict)
+    standing: set[str] = field(default_factory=set)  # the tables that are not the day's own
     rules: list[Source] = field(default_factory=list)  # in the order in which they apply
     doubtful: set[str] = field(default_factory=set)  # tables that a fault leaves unknown
     faults: list[Fault] = field(default_factory=list)
@@ -73,10 +74,14 @@ def find_sources(path: Path) -> Sources:
     if not path.is_dir() and path.suffix.lower() not in WORKBOOK_ENDINGS:
         raise InputError([Fault(str(path), "is neither a day's folder nor an .xlsx workbook")])
     found = _survey(path)
-    standing = _standing_folder(path)
+    standing = _standing_place(path)
+    beside = path.parent / "rules.toml"
+    if path.name not in ("", "..") and beside.is_file():
+        found.notes.append(f"{beside}: ignored; rules are read from `{STANDING}/`, and from inside the day")
     if standing:
         behind = _survey(standing, settled=set(found.tables) | found.doubtful)
         found.tables |= behind.tables
+        found.standing = set(behind.tables)
         found.rules[:0] = behind.rules
         found.doubtful |= behind.doubtful
         found.faults += behind.faults
@@ -85,13 +90,16 @@ def find_sources(path: Path) -> Sources:
     return found
 
 
-def _standing_folder(day: Path) -> Path | None:
+def _standing_place(day: Path) -> Path | None:
     """Beside the day as it was named, or else beside the folder to which that name links."""
     beside = day.resolve().parent if day.name in ("", "..") else day.parent
     for parent in (beside, day.resolve().parent):
         for name in (STANDING, STANDING.title(), STANDING.upper()):
-            if (parent / name).is_dir():
-                return parent / name
+            folder, workbook = parent / name, parent / f"{name}.xlsx"
+            if folder.is_dir() and workbook.is_file():
+                raise InputError([Fault(str(workbook), f"standing tables are also in {folder}. Keep only one")])
+            if folder.is_dir() or workbook.is_file():
+                return folder if folder.is_dir() else workbook
     return None
 
 

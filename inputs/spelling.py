@@ -78,8 +78,21 @@ def _one_slip_apart(a: str, b: str) -> bool:
 
 def hint(name: str, known: Iterable[str]) -> str:
     """The end of a message about an unknown name."""
-    like = resembles(name, known, least=0.7)
+    known = list(known)
+    like = resembles(name, known, least=0.7) or _sharing_words(name, known)
     return f"; it resembles `{like}`" if like else ""
+
+
+def _sharing_words(name: str, known: list[str]) -> str | None:
+    """`class` for `response_class`, or `bus node` for `node`."""
+
+    def words(text: str) -> set[str]:
+        return set(re.findall(r"[^\W_]{3,}", text[:_LONGEST_COMPARED].casefold())) - {"mwh"}
+
+    given = words(name)
+    return next(
+        (other for other in known if given and words(other) and (given <= words(other) or given > words(other))), None
+    )
 
 
 def shown(value: object, width: int = 60) -> str:

@@ -24,6 +24,7 @@ _BOOLEANS = dict.fromkeys(("true", "yes", "y", "t", "1", "1.0", "1,0", "on"), Tr
     ("false", "no", "n", "f", "0", "0.0", "0,0", "off"), False
 )
 _SPREADSHEET_ERROR = re.compile(r"#(N/A|REF!|VALUE!|NAME\?|DIV/0!|NUM!|NULL!|SPILL!|#{2,})")
+_NO_BREAK_SPACES = str.maketrans("\xa0\u2007\u202f", "   ")
 _LARGEST_INTEGER = 1e15
 
 
@@ -75,6 +76,8 @@ class _Parsed:
             self.clues[self.readings[at].clue] += 1
 
     def finish(self, mark: str | None) -> None:
+        if self.column.kind == "integer":
+            mark = None  # `1.0` and `1,0` are 1 in any locale
         if self.is_numeric and mark != POINT:
             self.readings |= {at: read_number(text) for at, text in self._texts(self.pointed)}
         for at, reading in self.readings.items():
@@ -91,7 +94,7 @@ class _Parsed:
 
 def _read_word(column: Column, text: str) -> Any:
     if column.kind == "text":
-        return unicodedata.normalize("NFC", text)
+        return unicodedata.normalize("NFC", text).translate(_NO_BREAK_SPACES)
     word = unicodedata.normalize("NFKC", text).lower()
     if column.kind == "keyword":
         return next((choice for choice in column.choices if choice.lower() == word), word)
@@ -107,7 +110,7 @@ class TableReader:
         self.layout = layout
         declared = (column for column in layout.table.columns if column.name in layout.columns)
         self._parsed = {column.name: _Parsed(column, layout.columns[column.name]) for column in declared}
-        clues = sum((parsed.clues for parsed in self._parsed.values()), Counter())
+        clues = sum((parsed.clues for parsed in self._parsed.values() if parsed.column.kind == "number"), Counter())
         self.own_mark = max((POINT, COMMA), key=clues.__getitem__) if clues[POINT] or clues[COMMA] else None
 
     def finish(self, fellows_mark: str | None) -> tuple[Given, list[Fault]]:

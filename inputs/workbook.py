@@ -77,13 +77,15 @@ def _read_sheet(sheet: Any, data: bytes, label: str) -> list[list[str]]:
     limits.check_count(label, xml.count(b"<row"), limits.MAX_ROWS, "rows")
     limits.check_count(label, xml.count(b"<c ") + xml.count(b"<c>"), limits.MAX_CELLS, "cells")
     formulas = _formula_cells(data, sheet.title, label) if _FORMULA.search(xml) else set()
-    rows, width = [], 0
+    rows, width, characters = [], 0, 0
     for number, cells in _rows(sheet, label):
         row = [_text(cell, (number, at) in formulas) for at, cell in enumerate(cells)]
         while row and not row[-1]:
             row.pop()
         rows.append(row)
         width = max(width, len(row))
+        characters += sum(map(len, row))  # one long shared text may stand in every cell
+        limits.check_bytes(label, characters, limits.MAX_UNPACKED_BYTES, "unpacks to")
     while rows and not rows[-1]:
         rows.pop()
     limits.check_shape(label, len(rows), width)
@@ -134,7 +136,7 @@ def _fill_merged(rows: list[list[str]], areas: list[str], label: str) -> None:
         column, top, _, bottom = range_boundaries(area)
         if 0 < top <= len(rows) and column <= len(rows[top - 1]):
             below = rows[top:bottom]
-            filled += len(below)
+            filled += len(below) * (1 + len(rows[top - 1][column - 1]) // 10)
             limits.check_count(label, filled, limits.MAX_CELLS, "cells")
             for row in filter(any, below):
                 row.extend([""] * (column - len(row)))
