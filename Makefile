@@ -7,7 +7,7 @@ demo: .venv/.with-product
 	$(BIN)/nemsettle demo
 
 test: .venv/.with-test
-	$(BIN)/pytest -n 2 --dist worksteal
+	$(BIN)/pytest -n 2 --dist loadgroup
 
 lint: .venv/.with-lint
 	$(BIN)/ruff check .
