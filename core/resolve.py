@@ -22,7 +22,7 @@ def resolve(tables: Mapping[str, pd.DataFrame]) -> dict[str, pd.DataFrame]:
     periods = tables["periods"][["period"]]
     for name, table in TABLES.items():
         if table.replaced_by:
-            resolved[name] = _in_every_period(tables[name], periods, list(table.replaced_by))
+            resolved[name] = in_every_period(tables[name], periods, list(table.replaced_by))
     resolved["offers"] = _number_blocks(resolved["offers"], ["period", "facility", "product"], rising=True)
     resolved["bids"] = _number_blocks(resolved["bids"], ["period", "facility"], rising=False)
     lines = resolved["lines"][resolved["lines"].in_service.fillna(True)]
@@ -31,7 +31,7 @@ def resolve(tables: Mapping[str, pd.DataFrame]) -> dict[str, pd.DataFrame]:
     return resolved
 
 
-def _in_every_period(frame: pd.DataFrame, periods: pd.DataFrame, owner: list[str]) -> pd.DataFrame:
+def in_every_period(frame: pd.DataFrame, periods: pd.DataFrame, owner: list[str]) -> pd.DataFrame:
     dated = frame[frame.period.notna()]
     standing = periods.merge(frame[frame.period.isna()].drop(columns="period"), how="cross")
     key = ["period", *owner]

@@ -117,3 +117,8 @@ def choices(given: str, known: Sequence[str]) -> str:
         return f"It resembles `{name(folded[like[0]])}`."
     more = f" and {len(known) - _MOST_NAMED:,} more" if len(known) > _MOST_NAMED else ""
     return f"There are: {', '.join(map(name, known[:_MOST_NAMED])) or 'none'}{more}."
+
+
+def for_json(value: object) -> object:
+    """What JSON has no type for: a decimal becomes a number, and a date text."""
+    return float(value) if isinstance(value, Decimal) else str(value)

@@ -22,8 +22,8 @@ LedgerLike = Ledger | str | os.PathLike[str]
 class Scope:
     """Runs queries on one snapshot. `previous_postings` holds the postings of the revisions before those in scope."""
 
-    def __init__(self, con: duckdb.DuckDBPyConnection, first: dt.date, last: dt.date) -> None:
-        self._con, self.first, self.last = con, first, last
+    def __init__(self, ledger: Ledger, con: duckdb.DuckDBPyConnection, first: dt.date, last: dt.date) -> None:
+        self.ledger, self._con, self.first, self.last = ledger, con, first, last
 
     def rows(self, query: str, **parameters: Any) -> list[dict[str, Any]]:
         """The rows of a query in `sql/`, named as in `reports/periods`."""
@@ -42,7 +42,7 @@ class Scope:
 
     @cached_property
     def settings(self) -> dict[str, Any]:
-        """The rules of the last day, with `[penalty] line` as `penalty.line`."""
+        """The rules, where the scope is one day, with `[penalty] line` as `penalty.line`."""
         rows = self.view("input_rules")
         return {row["setting"]: _setting(row["value"]) for row in rows}
 
@@ -67,7 +67,7 @@ def open_scope(
     _require_days(ledger, first, last, revision)
     with ledger.connect() as con, explaining_errors():
         _narrow(con, f"trading_date between date '{first}' and date '{last}'", revision, period)
-        yield Scope(con, first, last)
+        yield Scope(ledger, con, first, last)
 
 
 def _require_days(ledger: Ledger, first: dt.date, last: dt.date, revision: int | None) -> None:

@@ -147,19 +147,14 @@ def _spread_and_losses(scope: Scope, periods: Sequence[Row]) -> list[Chart]:
     time, spread = plots.day_timeline(periods, ticks=4), scope.rows("reports/node_spread")
 
     def edge(name: str, end: str, colour: str) -> Json:
-        nodes = [plots.text(row[f"{end}_node"]) for row in spread]
-        trace = time.line(name, [row[f"{end}_price"] for row in spread], colour, width=1)
-        return trace | {"text": nodes, "hovertemplate": "%{y:,.2f} at %{text}"}
+        nodes = [f"{plots.text(row[f'{end}_node'])} at {formats.number(row[f'{end}_price'])}" for row in spread]
+        trace = time.bars(name, [row[f"{end}_less_usep"] for row in spread], colour)
+        return trace | {"hovertext": nodes, "hovertemplate": "%{y:+,.2f}: %{hovertext}"}
 
-    prices = [
-        edge("Cheapest node", "lowest", plots.GREEN),
-        edge("Dearest node", "highest", plots.RED) | {"fill": "tonexty", "fillcolor": "rgba(123,135,148,0.15)"},
-        time.line("USEP", time.values("usep"), plots.BLUE, width=1.5),
-    ]
-    losses = [time.bars("Losses", time.values("loss_mw"), plots.GREY, places=2)]
+    prices = [edge("Dearest node", "highest", plots.RED), edge("Cheapest node", "lowest", plots.BLUE)]
+    losses = [time.bars("On all lines", time.values("loss_mw"), plots.GREY, places=2)]
+    title = f"Node prices less USEP, over {formats.count(spread[0]['nodes'], 'node')}"
     return [
-        Chart(
-            "node-prices", f"Prices across {formats.count(spread[0]['nodes'], 'node')}", time.figure(prices, "$/MWh")
-        ),
+        Chart("node-prices", title, time.figure(prices, "$/MWh")),
         Chart("losses", "Losses", time.figure(losses, "MW")),
     ]

@@ -1,13 +1,13 @@
 """The parts of a report, and how they become HTML. Every text is escaped there, so none holds markup."""
 
 from dataclasses import dataclass, field
-from decimal import Decimal
 from pathlib import Path
 from typing import Any, Literal
 
 from jinja2 import Environment, FileSystemLoader, StrictUndefined
 from plotly.offline import get_plotlyjs
 
+from ..formats import for_json
 from ..tables import Table
 
 _FOLDER = Path(__file__).parent
@@ -89,10 +89,6 @@ def render(page: Page) -> str:
         trim_blocks=True,
         lstrip_blocks=True,
     )
-    environment.policies["json.dumps_kwargs"] = {"default": _plain, "separators": (",", ":"), "allow_nan": False}
+    environment.policies["json.dumps_kwargs"] = {"default": for_json, "separators": (",", ":"), "allow_nan": False}
     environment.filters["kind"] = lambda part: type(part).__name__
     return environment.get_template("report.html.j2").render(page=page, plotly=get_plotlyjs())
-
-
-def _plain(value: object) -> object:
-    return float(value) if isinstance(value, Decimal) else str(value)

@@ -1,0 +1,51 @@
+"""What the steps of an explanation read, and what each gives."""
+
+from dataclasses import dataclass
+
+import pyarrow.compute as pc
+
+from ...core.errors import InputError
+from ...core.solved import ACTUAL
+from .. import formats
+from ..scope import Scope
+from ..tables import Row
+
+SYSTEM_LIMITS = ("line_forward", "line_reverse", "security", "load_response_max", "zone_max", "load_share_of_risk")
+
+
+@dataclass(frozen=True)
+class Step:
+    title: str
+    clause: str
+    parts: list[str]
+
+
+class Period:
+    """One period's stored results. `facility` is the one asked about, and `bid` its demand-response bid."""
+
+    def __init__(self, scope: Scope, period: int, facility: str | None) -> None:
+        self.scope, self.rules = scope, scope.settings
+        if not (prices := scope.view("prices")):
+            periods = formats.count(scope.view("trading_days")[0]["periods"], "period")
+            raise InputError(f"{scope.first} has no period {period}. It has {periods}.")
+        self.prices: Row = prices[0]
+        self.facilities = {row["facility"]: row for row in scope.view("input_facilities")}
+        if facility is not None and facility not in self.facilities:
+            others = formats.choices(facility, list(self.facilities))
+            raise InputError(f"{scope.first} has no facility `{formats.name(facility)}`. {others}")
+        self.facility = None if facility is None else self.facilities[facility]
+        self.bids = scope.view("curtailment")
+        self.bid = next((row for row in self.bids if row["facility"] == facility), None)
+        self.blocks = scope.rows("explain/margins", loss_factor=float(self.rules["loss_factor"]))
+        # No view holds the counterfactual's limits, so both solves' are read as clearing left them.
+        (self.revision,) = scope.view("revisions")
+        solved = scope.ledger.solved(scope.first, self.revision["revision"])["solved_constraints"]
+        self._limits = solved.filter(pc.field("period") == period).to_pylist()
+
+    def limits(self, run: str = ACTUAL) -> list[Row]:
+        """Those on the system, then those on one facility, the dearest first."""
+        rows = (row for row in self._limits if row["run"] == run)
+        return sorted(rows, key=lambda row: (row["kind"] not in SYSTEM_LIMITS, -row["shadow_price"]))
+
+    def limits_on(self, facility: str, run: str = ACTUAL) -> list[Row]:
+        return [row for row in self.limits(run) if row["kind"] not in SYSTEM_LIMITS and row["name"] == facility]
