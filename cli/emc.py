@@ -1,5 +1,6 @@
 """`nemsettle import emc`, and what it shares with `audit`."""
 
+import math
 from collections.abc import Iterable
 from pathlib import Path
 from typing import Any
@@ -14,6 +15,16 @@ dates_option = click.option(
     type=click.Choice(["dmy", "mdy", "ymd"], case_sensitive=False),
     help="The order in dates such as 01/07/2023, where neither a file nor its name shows it.",
 )
+
+
+class Finite(click.FloatRange):
+    """NaN is within every range that click checks."""
+
+    def convert(self, value: Any, param: click.Parameter | None, ctx: click.Context | None) -> float:
+        number = super().convert(value, param, ctx)
+        if not math.isfinite(number):
+            self.fail(f"{value} is not a finite number", param, ctx)
+        return float(number)
 
 
 def print_notes(notes: Iterable[str]) -> None:
@@ -34,7 +45,7 @@ def _files(name: str, meaning: str) -> Any:
 )
 @click.option(
     "--loss-factor",
-    type=click.FloatRange(0, 0.5),
+    type=Finite(0, 0.5),
     default=0.0053,
     show_default=True,
     help="Losses as a share of demand.",

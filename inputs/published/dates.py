@@ -62,9 +62,7 @@ def read_dates(texts: Collection[str], names: Sequence[str], order: str | None =
     open_ones = {text: match.groups() for text, words in plain.items() if (match := _THREE_NUMBERS.fullmatch(words))}
     span = next(filter(None, map(span_in_name, reversed(names))), None)
     ordered = _read_in_one_order(open_ones, span, order)
-    # A spreadsheet leaves as text what it cannot take for a date, and those cells show which months the file covers.
-    left_as_text = list(ordered.values()) if all(date.day > 12 for date in ordered.values()) else []
-    _refuse_swapped(converted, span or _whole_months(left_as_text))
+    _refuse_swapped(named | converted, ordered.values(), span)
     return named | converted | ordered
 
 
@@ -128,17 +126,21 @@ def _mixed_orders(readings: dict[str, dict[str, dt.date]], dates: set[str]) -> D
     return DateError(odd, f"{odd!r} cannot be read {ORDERS[usual]}, as the file's other dates are")
 
 
-def _refuse_swapped(dates: dict[str, dt.date], span: Span | None) -> None:
-    """A spreadsheet in the wrong locale turns 02/07/2023 into 7 February, and saves that as a true date."""
-    if span is None or any(date.day > 12 for date in dates.values()):
+def _refuse_swapped(dates: dict[str, dt.date], as_text: Collection[dt.date], span: Span | None) -> None:
+    """A spreadsheet in the wrong locale saves 02/07/2023 as a true 7 February, and leaves 13/07/2023 as text."""
+    if any(date.day > 12 for date in dates.values()):
         return
+    half_converted = as_text and all(date.day > 12 for date in as_text)
     for text, date in dates.items():
         swapped = dt.date(date.year, date.day, date.month)
-        if not _within([date], span) and _within([swapped], span):
+        named_otherwise = span and not _within([date], span) and _within([swapped], span)
+        covered = _whole_months(list(as_text))
+        in_one_month = covered and covered[0].month == covered[1].month and _within([date], covered)
+        if named_otherwise or (half_converted and swapped != date and not in_one_month):
             raise DateError(
                 text,
-                f"{date:%d %B %Y} is outside the file's days, and {swapped:%d %B %Y} is among them: a spreadsheet seems"
-                " to have swapped day and month. Use the file as it was downloaded",
+                f"{date:%d %B %Y} may stand for {swapped:%d %B %Y}: by the file's name or its other dates, a"
+                " spreadsheet has swapped day and month. Use the file as it was downloaded",
             )
 
 

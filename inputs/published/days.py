@@ -32,6 +32,10 @@ def days_from(stacks: pd.DataFrame, prices: pd.DataFrame, loss_factor: float, no
     for rows, lack in ((stacks, "demand"), (prices, "offer stack")):
         if len(alone := rows[~rows.trading_date.isin(usable.trading_date)]):
             notes.append(f"left out, with no {lack}: {_cover(alone)}")
+    return _days(stacks, prices, usable, loss_factor)
+
+
+def _days(stacks: pd.DataFrame, prices: pd.DataFrame, usable: pd.DataFrame, loss_factor: float) -> Iterator[Day]:
     stacks_of, prices_of = stacks.groupby("trading_date"), prices.groupby("trading_date")
     for date, periods in usable.groupby("trading_date"):
         stack = stacks_of.get_group(date)
@@ -43,7 +47,7 @@ def days_from(stacks: pd.DataFrame, prices: pd.DataFrame, loss_factor: float, no
 
 def _day(date: dt.date, stack: pd.DataFrame, periods: pd.DataFrame, loss_factor: float) -> Day:
     offers = stack[["period", OFFER_PRICE, OFFER_MW]].set_axis(["period", "price", "quantity_mw"], axis=1)
-    capacity_mw = offers.groupby("period").quantity_mw.sum().max().round(6)
+    capacity_mw = round(offers.groupby("period").quantity_mw.sum().max(), 6)
     priced = periods.dropna(subset="usep")
     tables = {
         "periods": periods[["period", "demand_mw"]].assign(cap_threshold=periods.mapt.where(periods.mapt > 0)),
@@ -73,7 +77,7 @@ def _cut_note(kept: list[int], usable: pd.DataFrame, lacking: set[int]) -> Itera
     if lacking:
         yield (
             f"only periods {kept[0]} to {kept[-1]} are imported, because a day has no gaps, "
-            f"and these lack a demand or a stack: {', '.join(map(str, sorted(lacking)))}"
+            f"and these lack a demand or a stack: {_listed(sorted(lacking))}"
         )
 
 
@@ -81,7 +85,7 @@ def _short_note(day: Day) -> Iterator[str]:
     offered_mw = day.tables["offers"].groupby("period").quantity_mw.sum()
     needed_mw = day.tables["periods"].set_index("period").demand_mw * (1 + day.rules.loss_factor)
     if short := offered_mw.index[offered_mw < needed_mw].tolist():
-        yield f"the stack is short of demand and losses, so it may be incomplete, in period {', '.join(map(str, short))}"
+        yield f"the stack is short of demand and losses, so it may be incomplete, in period {_listed(short)}"
 
 
 def _refuse_prices_above_the_cap(stacks: pd.DataFrame) -> None:
@@ -95,6 +99,10 @@ def _refuse_prices_above_the_cap(stacks: pd.DataFrame) -> None:
 
     if len(above):
         raise InputError(summarised(list(above.itertuples()), describe))
+
+
+def _listed(periods: list[int], most: int = 6) -> str:
+    return ", ".join(map(str, periods[:most])) + (f" and {len(periods) - most} more" if len(periods) > most else "")
 
 
 def _cover(rows: pd.DataFrame) -> str:
