@@ -2,6 +2,7 @@
 
 import contextvars
 import datetime as dt
+import re
 import threading
 import time
 from collections.abc import Mapping, Sequence
@@ -18,6 +19,9 @@ from .session import current_session
 
 FAULTS_SHOWN = 200
 PROGRESS_INTERVAL_S = 2
+
+# An underscore inside a word is plain text already.
+_MARKUP = re.compile(r"[\\`*\[\]<>|&~#$!\n\r]|(?<![^\W_])_|_(?![^\W_])")
 
 _PRICES = {
     "period": "Period",
@@ -75,7 +79,7 @@ def _table(header: Sequence[str], rows: Sequence[Sequence[Any]], formats: Mappin
 
 def _text(value: object) -> str:
     """Names stay text: the UI would draw Markdown and HTML in them."""
-    return "".join(f"&#{ord(letter)};" if letter in "\\`*_[]<>|&~#$!\n\r" else letter for letter in str(value))
+    return _MARKUP.sub(lambda found: f"&#{ord(found[0])};", str(value))
 
 
 class StageProgress:

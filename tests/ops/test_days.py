@@ -1,0 +1,90 @@
+"""A folder of days, without Prefect."""
+
+import datetime as dt
+import os
+import time
+
+import pytest
+
+from nemsettle.core.errors import InputError
+from nemsettle.flows.orchestration import days
+from nemsettle.flows.orchestration.days import SettledDays, days_between, find_days, is_being_copied, yesterday
+from nemsettle.flows.settle import settle
+from support.operations import FIRST, nth, priced_day
+
+
+@pytest.mark.parametrize(
+    ("utc", "expected"), [("2026-03-02T15:59Z", "2026-03-01"), ("2026-03-02T16:00Z", "2026-03-02")]
+)
+def test_yesterday_turns_at_midnight_in_singapore(utc, expected):
+    assert str(yesterday(dt.datetime.fromisoformat(utc))) == expected
+
+
+def test_only_days_are_found_and_lookalikes_are_named(root):
+    for name in ("2026-03-02", "standing", "archive", "2026-03-02 copy", "20260304", "5-3-2026", "2026-02-30"):
+        (root / name).mkdir()
+    for name in ("2026-03-03.XLSX", "2026-03-06.zip", "2026-03-07.xlsx.part", "~$2026-03-03.xlsx", "notes.txt"):
+        (root / name).touch()
+    found, warnings = find_days(root)
+    assert [day.name for day in found] == ["2026-03-02", "2026-03-03.XLSX"]
+    left_out = [warning.removeprefix(f"{root}/").partition(" is left out")[0] for warning in warnings]
+    assert left_out == ["2026-02-30", "2026-03-02 copy", "2026-03-06.zip", "20260304", "5-3-2026"]
+
+
+def test_a_range_names_its_gaps_and_dates_given_twice(root):
+    for name in ("2026-02-28", "2026-03-02", "2026-03-05", "2026-03-06", "2026-03-08"):
+        (root / name).mkdir()
+    (root / "2026-03-06.xlsx").touch()
+    found, (twice,), warnings = days_between(root, dt.date(2026, 3, 1), dt.date(2026, 3, 7))
+    assert [day.name for day in found] == ["2026-03-02", "2026-03-05"]
+    assert "2026-03-06 is given more than once" in str(twice.error)
+    assert warnings == [f"{root} lacks {gap}" for gap in ("2026-03-01", "2026-03-03 to 2026-03-04", "2026-03-07")]
+
+
+@pytest.mark.parametrize(("last", "cause"), [(nth(-1), "is after the last"), (nth(1), "holds no day")])
+def test_an_empty_range_is_bad_input(root, last, cause):
+    with pytest.raises(InputError, match=cause):
+        days_between(root, FIRST, last)
+
+
+def test_a_copy_that_keeps_old_dates_is_seen_until_it_has_been_still(root, monkeypatch):
+    day = priced_day(root, FIRST)
+    for path in [*day.iterdir(), day]:
+        os.utime(path, (0, 0))
+    assert is_being_copied(day, 3600)
+    monkeypatch.setattr(time, "time", lambda now=time.time: now() + 3601)
+    assert not is_being_copied(day, 3600)
+
+
+@pytest.mark.parametrize("name", ["bids.csv.part", "bids.csv.filepart", "bids.csv.crdownload", ".bids.csv.aB3xY9"])
+def test_a_partial_file_holds_a_day_back_however_old(root, name):
+    day = priced_day(root, FIRST)
+    assert not is_being_copied(day, 0)
+    (day / name).touch()
+    assert is_being_copied(day, 0)
+
+
+def test_a_settled_day_is_read_again_only_when_it_or_its_standing_files_are_touched(root, ledger, monkeypatch):
+    day = priced_day(root, FIRST)
+    settle(day, ledger, expectations=False)
+    readings, validate = [], days.validate
+    monkeypatch.setattr(days, "validate", lambda *a, **k: readings.append(1) or validate(*a, **k))
+
+    def look():
+        readings.clear()
+        settled = SettledDays(ledger)
+        answer = settled.is_settled(day)
+        settled.save()
+        return answer, len(readings)
+
+    assert [look(), look()] == [(True, 1), (True, 0)]
+    (root / "standing").mkdir()
+    (rules := root / "standing" / "rules.toml").write_text("loss_points = 5")
+    assert [look(), look()] == [(False, 1), (False, 1)]
+    rules.unlink()
+    assert look() == (True, 1)
+
+    offers, before = day / "offers.csv", (day / "offers.csv").stat()
+    offers.write_text(offers.read_text().replace(",50,", ",51,"))
+    os.utime(offers, ns=(before.st_atime_ns, before.st_mtime_ns))  # the same size and date, as a restore leaves it
+    assert look() == (False, 1)

@@ -1,0 +1,83 @@
+"""`nemsettle settle` as users first meet it: a process of its own, with its own Prefect server."""
+
+import signal
+
+import pytest
+
+from nemsettle.store.writer import transaction
+from support.operations import FIRST, bad_day, contents, history, meters, nth, priced_day, revisions, without_progress
+
+pytestmark = pytest.mark.xdist_group("prefect")
+
+WAITING = "waiting for another run"
+
+
+def server_of(command):
+    return [child for child in command.descendants() if "server_process" in " ".join(child.cmdline())]
+
+
+def test_two_first_runs_at_once_say_and_store_what_direct_does(start, nemsettle, root, ledger, home, tmp_path):
+    days = [priced_day(root, nth(1), 70), bad_day(root, nth(2)), root / "nowhere", priced_day(root, FIRST)]
+    other = priced_day(root, nth(9))
+    (tmp_path / "prefect.py").write_text("raise SystemExit('a file of the user, not a module')")
+
+    mixed = start("nemsettle", "settle", *days, "--ledger", ledger)
+    beside = start("nemsettle", "settle", other, "--ledger", tmp_path / "other")
+    direct = tmp_path / "direct"
+    status, out, err = nemsettle("settle", *days, "--ledger", direct, "--direct")
+
+    assert beside.finish() == 0, beside.err
+    assert all(line.startswith("Note on ") for line in without_progress(beside.err)), beside.err
+    assert mixed.finish() == status == 2, mixed.err
+    assert mixed.out.replace(str(ledger), str(direct)) == out
+    assert without_progress(mixed.err) == without_progress(err)
+    assert revisions(ledger) == [(FIRST, 1), (nth(1), 1)]
+    assert contents(ledger) == contents(direct)
+    # The last events reach the history before the server stops.
+    stages = ["", "validate ", "clear ", "settle ", "publish "]
+    assert {(f"{stage}{date}", "Completed") for stage in stages for date in (nth(1), nth(9))} <= set(history(home))
+    assert {(f"{nth(2)}", "Failed"), (f"validate {nth(2)}", "Failed")} <= set(history(home))
+
+
+def test_ctrl_c_while_the_server_starts(start, root, ledger):
+    command = start("nemsettle", "settle", priced_day(root, FIRST), "--ledger", ledger)
+    command.wait_for("starting Prefect")
+    assert server_of(command)
+    command.signal(signal.SIGINT)
+    assert command.finish() == 1
+    assert without_progress(command.err) == ["", "Interrupted."]
+    assert revisions(ledger) == []
+
+
+@pytest.mark.parametrize("number", [signal.SIGINT, signal.SIGKILL], ids=["ctrl-c", "kill-9"])
+def test_a_run_stopped_midway_leaves_nothing_running(start, nemsettle, root, ledger, home, number):
+    date = nth(20 + number)
+    nemsettle("settle", priced_day(root, date), "--ledger", ledger, "--direct")
+    day = priced_day(root, date, meters=meters(49))
+    with transaction(ledger):
+        command = start("nemsettle", "settle", day, "--ledger", ledger)
+        command.wait_for(WAITING)
+        assert server_of(command)
+        command.signal(number)
+        status = command.finish()
+
+    assert (status, without_progress(command.err)) == (
+        (1, ["", "Interrupted."]) if number == signal.SIGINT else (-9, [])
+    )
+    assert revisions(ledger) == [(date, 1)]
+    assert (str(date), "Crashed") in history(home)
+    assert "Running" not in dict(history(home)).values()
+    assert nemsettle("settle", day, "--ledger", ledger, "--direct")[0] == 0
+    assert revisions(ledger) == [(date, 1), (date, 2)]
+
+
+def test_a_damaged_run_history_does_not_stop_a_settlement(start, nemsettle, root, ledger, tmp_path):
+    day = priced_day(root, FIRST)
+    nemsettle("settle", day, "--ledger", ledger, "--direct")
+    (folder := tmp_path / "home" / "nemsettle").mkdir(parents=True)
+    (folder / "prefect.db").write_text("not a database\n" * 100)
+
+    command = start("nemsettle", "settle", day, "--ledger", ledger, PREFECT_HOME=str(folder.parent))
+    assert command.finish() == 0, command.err
+    assert f"Warning: the run history in {folder} cannot be used" in command.err
+    assert "is unchanged" in command.out
