@@ -14,6 +14,9 @@ create macro rounded(x, places) as round(wide(x), places);
 
 create macro cents(x) as cast(rounded(x, 2) as decimal(18, 2));
 
+-- An input's or a solver's price to the cent. It is `cents(exact(x))`, several times faster in these narrow decimals.
+create macro to_cents(x) as cast(cast(x as decimal(18, 6)) as decimal(18, 2));
+
 -- An uplift rate in $/MWh.
 create macro rate(x) as cast(rounded(x, 4) as decimal(18, 4));
 

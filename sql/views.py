@@ -114,6 +114,7 @@ VIEWS: dict[str, View] = {
         primary_mw=(_NUMBER, "Primary reserve"),
         contingency_mw=(_NUMBER, "Contingency reserve"),
         regulation_mw=(_NUMBER, "Regulation"),
+        start_mw=(_NUMBER, "Its level at the start of the period; null where none is known"),
     ),
     "line_flows": _view(
         "A row for each line in service.",
@@ -159,6 +160,7 @@ VIEWS: dict[str, View] = {
         quantity_mwh=(_ENERGY, "The energy that it is charged or shared on"),
         price=(_RATE, "The price, or a shared cost's rate, $/MWh; null where the amount is not a rate x a quantity"),
         amount=(_CENTS, "Positive if the participant receives it, $"),
+        product=(_TEXT, "The reserve class, or `regulation`, that a credit is for; null on other rows"),
     ),
     "violations": _view("A row for each limit that the schedule breaks.", **_VIOLATION, mw=(_NUMBER, "By how much")),
     "violation_tranches": _view(

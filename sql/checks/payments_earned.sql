@@ -11,5 +11,5 @@ left join consumer_surplus as surplus on entries.period = surplus.period
 where
     entries.charge = 'curtailment_payment'
     and not coalesce(
-        entries.amount > 0 and outcomes.outcome = 'paid' and outcomes.curtailed_mw > 0 and surplus.price_drop > 0, false
+        entries.amount > 0 and outcomes.outcome = 'paid' and outcomes.scheduled and surplus.price_drop > 0, false
     )

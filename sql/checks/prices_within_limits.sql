@@ -23,7 +23,7 @@ select published.*
 from published
 inner join price_limits on published.period = price_limits.period
 cross join rules
-where published.price not between cents(exact(rules.energy_price_floor)) and price_limits.energy_limit
+where published.price not between to_cents(rules.energy_price_floor) and price_limits.energy_limit
 union all
 select
     period,
@@ -38,4 +38,4 @@ select
     lcp.lcp as price
 from lcp
 cross join rules
-where lcp.lcp not between 0 and cents(exact(rules.curtailment_price_cap))
+where lcp.lcp not between 0 and to_cents(rules.curtailment_price_cap)

@@ -1,4 +1,4 @@
--- D.24.10, P(28), C 4.2.13-14, C 4.2.22. One row a period: a third of the surplus for each curtailed MWh, up to the cap.
+-- D.24.10, P(28), C 4.2.13-14, C 4.2.22. One row a period: a third of the surplus for each MWh of LCQ, up to the cap.
 with curtailed as (
     select
         loads.period,
@@ -22,6 +22,6 @@ shares as (
 
 select
     shares.*,
-    least(shares.uncapped_lcp, cents(exact(rules.curtailment_price_cap))) as lcp
+    least(shares.uncapped_lcp, to_cents(rules.curtailment_price_cap)) as lcp
 from shares
 cross join rules

@@ -2,7 +2,11 @@
 -- minute readings. A load with no reading is taken to have followed its schedule.
 with judged as (
     select
-        loads.*,
+        loads.period,
+        loads.facility,
+        loads.participant,
+        loads.scheduled,
+        loads.class_factor,
         lcq.baseline_mwh,
         lcq.scheduled_mwh,
         lcq.lcq_mwh,

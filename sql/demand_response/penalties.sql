@@ -12,7 +12,7 @@ with assessed as (
                     exact(rules.penalty_multiple) * (usep.usep + coalesce(rates.heuc, 0))
                     * greatest(outcomes.delivered_mwh, 0)
                 ),
-                cents(exact(rules.minimum_penalty))
+                to_cents(rules.minimum_penalty)
             )
         end as assessed_penalty
     from outcomes

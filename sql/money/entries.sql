@@ -6,7 +6,8 @@ select
     charge,
     mwh,
     price,
-    amount
+    amount,
+    product
 from trades
 union all
 select
@@ -16,7 +17,8 @@ select
     shares.charge,
     shares.mwh,
     cost_rates.rate as price,
-    shares.amount
+    shares.amount,
+    null as product
 from shares
 left join cost_rates on shares.period = cost_rates.period and shares.charge = cost_rates.charge
 where shares.amount != 0
@@ -28,7 +30,8 @@ select
     'curtailment_payment' as charge,
     rounded(class_factor * lcq_mwh, 7) as mwh,
     lcp as price,
-    payment as amount
+    payment as amount,
+    null as product
 from outcomes
 where payment != 0
 union all
@@ -39,7 +42,8 @@ select
     'curtailment_penalty' as charge,
     null as mwh,
     null as price,
-    -penalty as amount
+    -penalty as amount,
+    null as product
 from penalties
 where penalty != 0
 union all
@@ -50,7 +54,8 @@ select
     'curtailment_penalty' as charge,
     null as mwh,
     null as price,
-    cents(sum(penalties.penalty)) as amount
+    cents(sum(penalties.penalty)) as amount,
+    null as product
 from penalties
 cross join rules
 where penalties.penalty != 0

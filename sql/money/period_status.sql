@@ -1,4 +1,4 @@
--- One row a period. It is provisional until the day has meters, and for good if loss correction did not converge (D.22).
+-- One row a period. Provisional until the day has meters, and for good if loss correction did not converge (D.22).
 with solves as (
     select
         period,

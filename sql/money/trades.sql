@@ -6,7 +6,8 @@ with quantities as (
         facility,
         if(kind = 'export', 'energy_debit', 'energy_credit') as charge,
         mwh,
-        price
+        price,
+        null as product
     from facility_energy
     union all
     select
@@ -15,7 +16,8 @@ with quantities as (
         null as facility,
         'energy_debit' as charge,
         buyers.mwh,
-        usep.usep as price
+        usep.usep as price,
+        null as product
     from buyers
     inner join usep on buyers.period = usep.period
     union all
@@ -25,7 +27,8 @@ with quantities as (
         providers.facility,
         if(providers.product = 'regulation', 'regulation_credit', 'reserve_credit') as charge,
         exact(providers.scheduled_mw) * 0.5 as mwh,
-        providers.price
+        providers.price,
+        providers.product
     from provider_prices as providers
     inner join facilities on providers.facility = facilities.facility
 )

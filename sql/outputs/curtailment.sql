@@ -2,23 +2,23 @@
 select
     outcomes.period,
     outcomes.facility,
-    outcomes.curtailed_mw,
-    outcomes.reference_mw,
+    loads.curtailed_mw,
+    loads.reference_mw,
     outcomes.baseline_mwh,
     outcomes.lcq_mwh,
     outcomes.outcome,
     outcomes.payment,
     coalesce(penalties.penalty, 0) as penalty,
     outcomes.participant,
-    outcomes.response_class,
-    outcomes.class_factor,
-    outcomes.total_load_mw,
-    outcomes.firm_mw,
-    outcomes.low_mw,
-    outcomes.high_mw,
-    outcomes.purchase_mw,
-    outcomes.start_mw,
-    outcomes.baseline_mw,
+    loads.response_class,
+    loads.class_factor,
+    loads.total_load_mw,
+    loads.firm_mw,
+    loads.low_mw,
+    loads.high_mw,
+    loads.purchase_mw,
+    loads.start_mw,
+    loads.baseline_mw,
     outcomes.scheduled_mwh,
     outcomes.metered_mwh,
     outcomes.delivered_mwh,
@@ -29,5 +29,6 @@ select
     penalties.waiver_reason,
     outcomes.metered_mwh is null as provisional
 from outcomes
+inner join load_schedules as loads on outcomes.period = loads.period and outcomes.facility = loads.facility
 left join penalties on outcomes.period = penalties.period and outcomes.facility = penalties.facility
 order by outcomes.period, outcomes.facility

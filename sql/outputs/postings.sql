@@ -6,6 +6,7 @@ select
     charge,
     mwh as quantity_mwh,
     price,
-    amount
+    amount,
+    product
 from entries
 order by all

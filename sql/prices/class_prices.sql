@@ -27,7 +27,13 @@ limits as (
 )
 
 select
-    solved.*,
+    solved.period,
+    solved.product,
+    solved.raw_price,
+    solved.requirement_mw,
+    solved.scheduled_mw,
+    solved.effective_mw,
+    solved.deficit_mw,
     limits.price_limit,
     cents(clipped(exact(solved.raw_price), 0, limits.price_limit)) as price
 from solved_products as solved

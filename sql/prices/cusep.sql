@@ -5,9 +5,9 @@ select
     case
         when
             counterfactual.rusep = actual.rusep
-            and actual.rusep = cents(exact(rules.energy_price_cap))
+            and actual.rusep = to_cents(rules.energy_price_cap)
             and run_totals.shortfall_mw > 0
-            then cents(exact(rules.voll))
+            then to_cents(rules.voll)
         else counterfactual.rusep
     end as cusep
 from rusep as actual

@@ -8,7 +8,9 @@ with blocks as (
         exact(quantity_mw) as quantity_mw,
         sum(exact(quantity_mw)) over filling - exact(quantity_mw) as from_mw
     from reserve_groups
-    window filling as (partition by "group", product order by effectiveness desc, quantity_mw asc rows unbounded preceding)
+    window filling as (
+        partition by "group", product order by effectiveness desc, quantity_mw asc rows unbounded preceding
+    )
 ),
 
 responses as (
@@ -49,7 +51,8 @@ marginal as (
         class_price,
         scheduled_mw,
         exact(sum(used_mw * effectiveness)) as effective_mw,
-        coalesce(min(effectiveness) filter (where used_mw > 0), max(effectiveness)) as effectiveness
+        -- Members' rounded MW can add up to a trace more than a full block, which must not open the next one.
+        coalesce(min(effectiveness) filter (where used_mw >= 0.0001), max(effectiveness)) as effectiveness
     from filled
     group by period, reserve_group, product, class_price, scheduled_mw
 )

@@ -5,9 +5,9 @@ with series as (
         cap_series.trading_date,
         cap_series.period,
         (cap_series.trading_date - date '1970-01-01') * 48 + cap_series.period - 1 as slot,
-        cents(exact(cap_series.rusep)) as rusep,
-        cents(exact(cap_series.threshold)) as threshold,
-        rules.cap_window_periods as width
+        to_cents(cap_series.rusep) as rusep,
+        to_cents(cap_series.threshold) as threshold,
+        rules.cap_window_periods - 1 as reach
     from cap_series
     cross join rules
 ),
@@ -18,7 +18,7 @@ windows as (
         sum(series.rusep) over recent as total,
         count(series.rusep) over recent as map_periods
     from series
-    window recent as (order by series.slot range between (series.width - 1) preceding and current row)
+    window recent as (order by series.slot range between series.reach preceding and current row)
 ),
 
 history as (
@@ -33,11 +33,12 @@ select
     windows.slot,
     windows.rusep,
     windows.threshold,
+    windows.total,
     cents(quotient(windows.total, windows.map_periods)) as map,
     windows.map_periods,
     case
-        when cap_start.through_gaps then windows.slot - history.first_slot + 1 >= windows.width
-        else windows.map_periods = windows.width
+        when cap_start.through_gaps then windows.slot - history.first_slot >= windows.reach
+        else windows.map_periods > windows.reach
     end as may_trigger
 from windows
 cross join history

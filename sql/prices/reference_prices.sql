@@ -32,7 +32,7 @@ select
     node.period,
     node.run,
     node.node,
-    cents(exact(clipped(node.raw_price, rules.energy_price_floor, rules.energy_price_cap))) as reference_price,
+    to_cents(clipped(node.raw_price, rules.energy_price_floor, rules.energy_price_cap)) as reference_price,
     node.raw_price,
     node.purchase_mw,
     node.export_mw,

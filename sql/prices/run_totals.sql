@@ -33,7 +33,15 @@ energy as (
 )
 
 select
-    solved.*,
+    solved.period,
+    solved.run,
+    solved.net_benefit,
+    solved.gap,
+    solved.loss_mw,
+    solved.loss_status,
+    solved.loss_solves,
+    solved.loss_error_mw,
+    solved.lines_relaxed,
     exact(periods.demand_mw) - coalesce(unbought.mw, 0) as purchase_mw,
     coalesce(slacks.shortfall_mw, 0) as shortfall_mw,
     coalesce(slacks.excess_mw, 0) as excess_mw,

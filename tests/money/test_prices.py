@@ -116,7 +116,7 @@ def test_with_no_load_anywhere_nodes_weigh_the_same():
 @pytest.fixture(scope="module")
 def reserves():
     day = make_day(
-        periods=periods(4),
+        periods=periods(5),
         facilities="facility,participant,kind,capacity_mw\nG,P,generator,99\nH,P,generator,99\nL,Q,load,99",
         reserve_groups="""
             group,product,quantity_mw,effectiveness
@@ -138,6 +138,7 @@ def reserves():
         solve(day, 2, products=price | {"primary": -3}, reserves={("G", "contingency"): 4, ("H", "contingency"): 6}),
         solve(day, 3, products=price, reserves={("G", "contingency"): 14, ("L", "contingency"): 2}),
         solve(day, 4, products=price, reserves={("G", "contingency"): 40}),
+        solve(day, 5, products=price, reserves={("G", "contingency"): 3.333334, ("H", "contingency"): 6.666667}),
     )
 
 
@@ -152,15 +153,16 @@ def test_reserve_and_regulation_prices_are_limited(reserves):
 def test_a_class_of_the_users_own_is_scheduled_and_paid(reserves):
     assert column(reserves, "facility_reserves", "scheduled_mw", period=1, product="slow") == [8]
     assert amounts(reserves, "reserve_credit") == {"G": 4 * 100 + 1 * 4250}
+    assert column(reserves, "postings", "amount", period=1, product="slow") == [400]
     held = row(reserves, "dispatch", period=1, facility="G")
     assert (held["primary_mw"], held["contingency_mw"], held["regulation_mw"]) == (2, 0, 3)
 
 
 def test_a_group_is_priced_at_its_marginal_effectiveness(reserves):
-    # Nothing scheduled, the first block just full, the second in use, and beyond the last.
-    assert column(reserves, "group_reserves", "effectiveness") == [0.95, 0.95, 0.5, 0.5]
-    assert column(reserves, "group_reserves", "price") == [3087.5, 9.6, 5.05, 5.05]
-    assert column(reserves, "group_reserves", "effective_mw") == [0, 9.5, 11.5, 19.5]
+    # Nothing scheduled, the first block just full, the second in use, beyond the last, and full but for rounding.
+    assert column(reserves, "group_reserves", "effectiveness") == [0.95, 0.95, 0.5, 0.5, 0.95]
+    assert column(reserves, "group_reserves", "price") == [3087.5, 9.6, 5.05, 5.05, 9.6]
+    assert column(reserves, "group_reserves", "effective_mw")[:4] == [0, 9.5, 11.5, 19.5]
     assert amounts(reserves, "reserve_credit", 3) == {"G": 35.35, "L": 10.1}
 
 

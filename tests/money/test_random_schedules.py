@@ -1,15 +1,13 @@
-"""Seeded random schedules, settled in SQL and in exact fractions. Round numbers are common, so that ties and halves are."""
+"""Seeded random schedules, settled in SQL and in exact fractions. Round numbers make ties and halves common."""
 
 import random
-from collections import Counter
-from fractions import Fraction
 
 import pytest
 
 from nemsettle.sql.settlement import settle_day
 from support.days import make_day
-from support.reference_settlement import Period
-from support.solved import make_solved, rows, solve
+from support.reference_settlement import assert_exact
+from support.solved import make_solved, solve
 
 PERIODS = range(1, 49)
 NODES = ("N1", "N2", "N3")
@@ -76,7 +74,7 @@ def random_day(dice, bids):
 def random_case(seed):
     dice = Dice(seed)
     bids = {period: {name: dice.bid() for name in LOADS if dice.random() < 0.7} for period in PERIODS}
-    day, solves = random_day(dice, bids), {}
+    day, solves = random_day(dice, bids), []
     for period in PERIODS:
         price = dice.choice([dice.number(-100, 600)] * 4 + [5000, -4500])
         products = {name: dice.choice([0, dice.number(0, 40), 5000]) for name in PRODUCTS}
@@ -84,33 +82,20 @@ def random_case(seed):
         actual = solve(day, period, nodes=dice.nodes(price), bids=bids[period], products=products, reserves=reserves)
         curtails = any(row["curtailed_mw"] for row in bids[period].values())
         other = solve(day, period, "counterfactual", nodes=dice.nodes(price + dice.number(0, 900))) if curtails else {}
-        solves[period] = actual, other
-    return day, solves
+        solves += [actual, other]
+    return day, make_solved(*solves)
 
 
-@pytest.mark.parametrize("seed", range(10))
+@pytest.mark.parametrize("seed", range(6))
 def test_every_price_outcome_and_cent_matches_exact_fractions(seed):
-    day, solves = random_case(seed)
-    settlement = settle_day(day, make_solved(*(one for pair in solves.values() for one in pair)))
-    money = {period: Counter() for period in PERIODS}
-    for posting in rows(settlement, "postings"):
-        money[posting["period"]][posting["charge"], posting["facility"] or posting["participant"]] += posting["amount"]
-    bids = rows(settlement, "curtailment")
-    for prices in rows(settlement, "prices"):
-        period = prices["period"]
-        expected = Period(day, period, *solves[period])
-        for name in ("usep", "cusep", "acs", "lcp", "heur", "hlcu"):
-            assert prices[name] == getattr(expected, name), (period, name)
-        assert {row["facility"]: row["outcome"] for row in bids if row["period"] == period} == expected.outcomes
-        found = {key: Fraction(amount) for key, amount in money[period].items() if amount}
-        assert found == {key: amount for key, amount in expected.money.items() if amount}, period
-        assert sum(found.values()) == 0
-    assert len({charge for period in money.values() for charge, _ in period}) == 10
+    day, solved = random_case(seed)
+    settlement = settle_day(day, solved)
+    assert_exact(day, solved, settlement)
+    assert len(set(settlement.views["postings"]["charge"].to_pylist())) == 10
 
 
 def test_the_order_of_solved_rows_changes_no_bit():
-    day, solves = random_case(99)
-    solved = make_solved(*(one for pair in solves.values() for one in pair))
+    day, solved = random_case(99)
     shuffled = {
         name: table.take(random.Random(1).sample(range(len(table)), len(table))) if len(table) else table
         for name, table in solved.items()

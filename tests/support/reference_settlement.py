@@ -1,7 +1,7 @@
 """One period's prices and money in exact fractions, written from the rules and sharing nothing with the SQL."""
 
 import math
-from collections import Counter
+from collections import Counter, defaultdict
 from fractions import Fraction
 
 import pandas as pd
@@ -55,7 +55,7 @@ def uniform_price(nodes):
 
 
 class Period:
-    """For a metered day with withdrawals, default limits and no temporary cap. `money` maps (charge, name) to amounts."""
+    """For a metered day with withdrawals, default limits and no temporary cap. `money` is by charge and name."""
 
     def __init__(self, day, period, actual, counterfactual):
         def here(name):
@@ -148,3 +148,25 @@ class Period:
             self.outcomes[name] = "unpaid"
         else:
             self.outcomes[name], self.money["curtailment_penalty", name] = "penalised", -due
+
+
+def assert_exact(day, solved, settlement):
+    """Every price, outcome and cent of a settlement is as `Period` has it."""
+    solves = defaultdict(lambda: defaultdict(list))
+    for name in ("solved_nodes", "solved_products", "solved_reserves", "solved_bids"):
+        for row in solved[name].to_pylist():
+            solves[row["period"], row["run"]][name].append(row)
+    money, outcomes = defaultdict(Counter), defaultdict(dict)
+    for row in settlement.views["postings"].to_pylist():
+        money[row["period"]][row["charge"], row["facility"] or row["participant"]] += Fraction(row["amount"])
+    for row in settlement.views["curtailment"].to_pylist():
+        outcomes[row["period"]][row["facility"]] = row["outcome"]
+    prices = {row["period"]: row for row in settlement.views["prices"].to_pylist()}
+    for period in day.tables["periods"].period:
+        expected = Period(day, period, solves[period, "actual"], solves[period, "counterfactual"])
+        for name in ("usep", "cusep", "acs", "lcp", "heur", "hlcu"):
+            assert prices[period][name] == getattr(expected, name), (period, name, prices[period][name])
+        assert outcomes[period] == expected.outcomes, (period, outcomes[period])
+        differences = {key: money[period][key] - expected.money[key] for key in {*money[period], *expected.money}}
+        assert not any(differences.values()), (period, {key: off for key, off in differences.items() if off})
+        assert sum(money[period].values()) == 0, period
