@@ -1,5 +1,6 @@
 """From a day to its checked prices and money, in memory."""
 
+from collections.abc import Iterator
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass
 from pathlib import Path
@@ -91,9 +92,9 @@ def stored_state(text: str | None) -> CapState | None:
     return CapState.from_json(text) if text else None
 
 
-def prices_as_stored(settlement: Settlement, stored: RevisionFolder) -> bool:
-    """Whether pricing the stored schedule from another state of the cap changed nothing, for this day or the next."""
+def departures(stored: RevisionFolder, settlement: Settlement, source: str = "the settlement") -> Iterator[str]:
+    """Each way in which a settlement differs from a stored revision, for its own day or for the next."""
+    for name, rows in stored.tables("views").items():
+        yield from differences(name, rows, settlement.views[name], source, noise=NOISE)
     if settlement.carried != stored_state(stored.revision.carried_out):
-        return False
-    views = stored.tables("views").items()
-    return not any(any(differences(name, rows, settlement.views[name], "", noise=NOISE)) for name, rows in views)
+        yield f"{source} leaves the temporary price cap in another state"

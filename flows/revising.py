@@ -14,13 +14,13 @@ from ..sql.settlement import Settlement
 from ..store.ledger import Ledger
 from ..store.revision import Revision, RevisionFolder
 from ..store.writer import Transaction, transaction
-from .evaluation import check_and_price, prices_as_stored, state_before, stored_state
+from .evaluation import check_and_price, departures, state_before, stored_state
 from .outcome import Outcome, Progress
 
 
 @dataclass(frozen=True)
 class Arrival:
-    """A validated day and its schedule. `confirm` raises if the day's files are no longer these."""
+    """A day and its schedule. `confirm` has the last word: it raises if the day must not be committed."""
 
     path: Path
     day: Day
@@ -35,11 +35,12 @@ def commit_day(arrival: Arrival, root: Path, progress: Progress) -> Outcome:
     """Whatever depends on the ledger is decided under its lock, since another run may have committed meanwhile."""
     day, date, ledger = arrival.day, arrival.day.trading_date, Ledger(root)
     with transaction(root, lambda: progress(date, "waiting for another run", 0, 0)) as work:
-        arrival.confirm()
         latest = ledger.latest_folder(date)
         changed = latest.changes(day) if latest else ()
         if latest and not changed:
             return unchanged(arrival.path, day, latest)
+        if latest:
+            latest.require_sound()  # adjustments are counted from it
         progress(date, "checking and pricing", 0, 0)
         carried = state_before(ledger, day)
         settlement = check_and_price(day, arrival.solved, carried)
@@ -58,6 +59,7 @@ def commit_day(arrival: Arrival, root: Path, progress: Progress) -> Outcome:
         work.add(revision, day, arrival.solved, settlement.views)
         repriced = () if arrival.demo else tuple(_reprice_after(settlement.carried, ledger, work, progress))
         notes = (*revision.notes, *_demo_notes(ledger, revision))
+        arrival.confirm()
         progress(date, "storing", 0, 0)
         notes += tuple(work.commit())
     status = "revised" if latest else "settled"
@@ -106,7 +108,7 @@ def _reprice_after(
             raise CheckError(
                 f"{cause} changes the cap's state for {date}, which cannot be repriced: {error}"
             ) from error
-        if prices_as_stored(settlement, folder):
+        if not any(departures(folder, settlement)):
             return
         state = settlement.carried
         revision = _revision(

@@ -8,6 +8,7 @@ from collections import defaultdict
 from collections.abc import Callable, Iterable, Iterator
 from contextlib import suppress
 from dataclasses import replace
+from functools import partial
 from pathlib import Path
 
 from ..core.day import Day
@@ -167,10 +168,12 @@ class _Run:
         rows = {name: len(frame) for name, frame in day.tables.items()}
         by = BY_EXPECTATIONS if checker else BY_PANDAS
         plan = Plan(self.path, day.trading_date, action, day.digests, rows, day.notes, by)
-        return plan, checker.begin(day) if checker else lambda: None
+        if not checker:
+            return plan, lambda: None
+        self.progress(day.trading_date, "validating", 0, 0)
+        return plan, checker.begin(day)
 
     def commit(self, plan: Plan, verdict: Verdict = lambda: None, *, demo: bool = False) -> Outcome:
-        date = self.day.trading_date
         notes = mend(self.ledger.path)
         action, latest = self._action()  # another run may have committed since the plan
         if latest and action == "unchanged":
@@ -178,10 +181,8 @@ class _Run:
         else:
             stored = latest.tables("solved") if latest and action == "price" else None
             solved = stored or self.cleared.get() or solve(self.day, self.workers, self.progress)
-            if plan.validated_by == BY_EXPECTATIONS:
-                self.progress(date, "validating", 0, 0)
-            verdict()
-            arrival = Arrival(self.path, self.day, solved, stored is None, plan.validated_by, demo, self._confirm)
+            confirm = partial(self._confirm, verdict)
+            arrival = Arrival(self.path, self.day, solved, stored is None, plan.validated_by, demo, confirm)
             outcome = commit_day(arrival, self.ledger.path, self.progress)
         self.cleared.discard()
         return replace(outcome, notes=(*outcome.notes, *notes))
@@ -194,8 +195,9 @@ class _Run:
         changed = latest.changes(self.day)
         return "solve" if needs_solving(changed) else "price" if changed else "unchanged", latest
 
-    def _confirm(self) -> None:
-        """A slow run must not put its older reading on top of a quicker run's newer one."""
+    def _confirm(self, verdict: Verdict) -> None:
+        """The checks must pass, and a slow run must not put its older reading on top of a quicker run's newer one."""
+        verdict()
         try:
             same = (
                 _marks(self.path) == self.marks or load_day(self.path, expectations=False).digests == self.day.digests

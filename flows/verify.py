@@ -5,8 +5,7 @@ from dataclasses import dataclass, field
 from pathlib import Path
 
 from ..core.errors import CheckError
-from ..store import database, inspection
-from ..store.compare import NOISE, differences
+from ..store import inspection
 from ..store.files import Damaged
 from ..store.ledger import Ledger
 from ..store.revision import RevisionFolder, installed_versions
@@ -24,12 +23,11 @@ class Findings:
 
 def verify_files(root: Path, date: dt.date | None = None) -> Findings:
     """Holds every revision of that day, or of all days, to its checksums, and `ledger.duckdb` to the revisions."""
-    ledger = Ledger(root)
     try:
-        database.refuse_lost_revisions(root)
+        held = Ledger(root).required_folders()
     except Damaged as error:
-        return Findings(str(date or root), [str(error)])
-    folders = {key: path for key, path in ledger.required_folders().items() if date in (None, key.trading_date)}
+        return Findings(f"The ledger at {root}", [str(error)])
+    folders = {key: path for key, path in held.items() if date in (None, key.trading_date)}
     findings = Findings(
         f"{len(folders):,} revision{'s' * (len(folders) != 1)} in {root}", inspection.damaged_files(folders)
     )
@@ -67,24 +65,19 @@ def _recompute(
     folder: RevisionFolder, ledger: Ledger | None, solve_again: bool, workers: int | None, progress: Progress
 ) -> list[str]:
     """The cap's state comes from the revision itself. For a latest revision, the `ledger` must agree with it."""
-    from ..sql.schedule_check import check_schedule
-    from .evaluation import check_and_price, prices_as_stored, solve, state_before, stored_state
+    from .evaluation import check_and_price, departures, solve, state_before, stored_state
 
     stored, day, solved = folder.revision, folder.day(), folder.tables("solved")
     carried = stored_state(stored.carried_in)
-    if solve_again:
-        check_schedule(day, solved)
-        solved = solve(day, workers, progress)
     progress(day.trading_date, "checking and pricing", 0, 0)
     settlement = check_and_price(day, solved, carried)
-    found = []
-    for name, rows in folder.tables("views").items():
-        found += differences(name, rows, settlement.views[name], "the recomputation", noise=NOISE)
-    if settlement.carried != stored_state(stored.carried_out):
-        found.append("The temporary price cap's state at the end of the day differs from the stored one.")
+    found = list(departures(folder, settlement, "the recomputation"))
     due = state_before(ledger, day) if ledger and not stored.demo else carried
-    if not found and due != carried and not prices_as_stored(check_and_price(day, solved, due), folder):
+    if not found and due != carried and any(departures(folder, check_and_price(day, solved, due))):
         found.append("It was priced from another state of the temporary price cap than the earlier days now leave.")
+    if solve_again and not found:
+        anew = check_and_price(day, solve(day, workers, progress), carried)
+        found += departures(folder, anew, "a new solve")
     return found
 
 

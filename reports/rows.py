@@ -2,6 +2,7 @@
 
 import csv
 import json
+import re
 from collections.abc import Iterator
 from typing import TextIO
 
@@ -14,6 +15,7 @@ Relation = duckdb.DuckDBPyRelation
 _BATCH = 10_000
 _NUMBERS = ("decimal", "double", "float")
 _NESTED = ("list", "array", "struct", "map")
+_BARE_POINT = re.compile(r"^(-?)\.")  # as in `.50`, which JSON does not allow
 _NOT_FINITE = ("nan", "-nan", "inf", "-inf")
 
 
@@ -70,7 +72,7 @@ def _json(cell: str | None, kind: str) -> str:
     if cell is None:
         return "null"
     bare = kind == "boolean" or kind in _NESTED or (_is_number(kind) and cell not in _NOT_FINITE)
-    return cell if bare else json.dumps(cell, ensure_ascii=False)
+    return _BARE_POINT.sub(r"\g<1>0.", cell) if bare else json.dumps(cell, ensure_ascii=False)
 
 
 def _distinct(names: list[str]) -> list[str]:

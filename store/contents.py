@@ -7,6 +7,7 @@ to, but not in, `until_revision`, which is null while they are the latest.
 import json
 from collections import defaultdict
 from collections.abc import Iterator, Mapping, Sequence
+from functools import cache
 from pathlib import Path
 from typing import Any
 
@@ -14,12 +15,10 @@ import duckdb
 import pyarrow as pa
 
 from ..core.tables import TABLES
-from .files import Damaged
+from ..sql.views import VIEWS
+from .files import Damaged, sha256
 from .layout import Key
 from .revision import RULES, RevisionFolder, input_schema
-
-# Raise this when the tables or views below change. Each ledger.duckdb is then rebuilt from its revisions.
-LAYOUT = 1
 
 _BATCH = 8  # revisions in memory at once
 _SPAN = ("trading_date", "from_revision", "until_revision")
@@ -42,6 +41,35 @@ from stored.revisions
 order by trading_date, revision;
 """
 
+_VIEWS = """
+create or replace view {view} as
+select kept.trading_date, {columns} from stored.{view} as kept where kept.until_revision is null {order};
+
+create or replace view history.{view} as
+select kept.trading_date, made.revision, {columns}
+from stored.{view} as kept
+inner join stored.revisions as made
+    on made.trading_date = kept.trading_date
+    and made.revision >= kept.from_revision
+    and (made.revision < kept.until_revision or kept.until_revision is null);
+"""
+
+
+@cache
+def layout() -> str:
+    """Changes with the views that a release defines. An older `ledger.duckdb` is then made again from its revisions."""
+    shapes = [(name, schema.names, [str(kind) for kind in schema.types]) for name, schema in _schemas().items()]
+    return sha256(json.dumps([_START, _VIEWS, shapes, _across_days()]).encode())[:16]
+
+
+def _schemas() -> dict[str, pa.Schema]:
+    inputs = {f"input_{name}": input_schema(table) for name, table in TABLES.items()}
+    return {name: view.schema.remove(0) for name, view in VIEWS.items()} | inputs
+
+
+def _across_days() -> dict[str, str]:
+    return {file.stem: file.read_text(encoding="utf-8") for file in sorted(_ACROSS_DAYS.glob("*.sql"))}
+
 
 def quoted(name: str) -> str:
     return '"' + name.replace('"', '""') + '"'
@@ -59,15 +87,14 @@ def held(con: duckdb.DuckDBPyConnection) -> set[Key]:
 def add(con: duckdb.DuckDBPyConnection, keys: Sequence[Key], folders: Mapping[Key, Path]) -> None:
     """Adds those revisions, which are in order."""
     shapes = _Shapes(con)
-    for name, table in TABLES.items():
-        shapes.widen(f"input_{name}", input_schema(table))
+    for name, schema in _schemas().items():
+        shapes.widen(name, schema)
     for first in range(0, len(keys), _BATCH):
         con.begin()
         _add_batch(con, shapes, keys[first : first + _BATCH], folders)
         con.commit()
-    if "postings" in shapes.columns:
-        for file in sorted(_ACROSS_DAYS.glob("*.sql")):
-            con.execute(f"create or replace view {quoted(file.stem)} as\n{file.read_text(encoding='utf-8')}")
+    for name, query in _across_days().items():
+        con.execute(f"create or replace view {quoted(name)} as\n{query}")
 
 
 def files_by_view(folder: RevisionFolder) -> dict[str, str]:
@@ -190,15 +217,4 @@ class _Shapes:
         view = quoted(name)
         columns = ", ".join(f"kept.{quoted(column)}" for column in self.columns[name] if column not in _SPAN)
         order = "order by kept.trading_date, kept.rowid" if name in _IN_DATE_ORDER else ""
-        self.con.execute(f"""
-            create or replace view {view} as
-            select kept.trading_date, {columns} from stored.{view} as kept where kept.until_revision is null {order};
-
-            create or replace view history.{view} as
-            select kept.trading_date, made.revision, {columns}
-            from stored.{view} as kept
-            inner join stored.revisions as made
-                on made.trading_date = kept.trading_date
-                and made.revision >= kept.from_revision
-                and (made.revision < kept.until_revision or kept.until_revision is null);
-        """)
+        self.con.execute(_VIEWS.format(view=view, columns=columns, order=order))

@@ -13,7 +13,7 @@ import pyarrow as pa
 
 from ..core.errors import InputError
 from ..core.solved import Solved
-from . import database
+from . import database, seals
 from .layout import DATABASE, FORMAT_FILE, REVISIONS, Key, check_format, folders_in
 from .query import Parameters, explaining_errors, open_read_only, select
 from .revision import Revision, RevisionFolder
@@ -85,6 +85,9 @@ class Ledger:
         return RevisionFolder(folders[Key(date, revision or numbers[-1])])
 
     def required_folders(self) -> dict[Key, Path]:
+        """For a reader, which must not take an older revision for the latest because a folder is gone."""
+        check_format(self.path)
+        seals.refuse_lost_revisions(self.path)
         folders = self.folders()
         if not folders:
             started = (self.path / FORMAT_FILE).exists()
@@ -101,11 +104,9 @@ class Ledger:
     def connect(self) -> Iterator[duckdb.DuckDBPyConnection]:
         """A read-only connection that sees the ledger as it is now, whatever is committed meanwhile."""
         folders, con = self.required_folders(), None
-        if database.is_current(self.path, folders):
+        if seals.is_current(self.path, folders):
             with suppress(duckdb.Error):  # a client that opened it for writing locks readers out
                 con = open_read_only(self.path / DATABASE)
-        else:
-            database.refuse_lost_revisions(self.path)
         with closing(con or open_read_only(self._private_database(folders))) as opened:
             yield opened
 
@@ -113,6 +114,6 @@ class Ledger:
         """A stand-in for a `ledger.duckdb` that is locked, stale or missing. It lasts as long as this object."""
         if self._private is None or self._private[0] != list(folders):
             scratch = tempfile.TemporaryDirectory(prefix="nemsettle-")
-            database.build(self.path, Path(scratch.name) / DATABASE, folders, {}, start_from=("copy",))
+            database.build(self.path, Path(scratch.name) / DATABASE, folders, start_from=("copy",))
             self._private = list(folders), scratch
         return Path(self._private[1].name) / DATABASE

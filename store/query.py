@@ -8,7 +8,7 @@ from typing import Any
 import duckdb
 
 from ..core.errors import InputError, LedgerError
-from .database import attach
+from .database import attach, is_damage
 
 Parameters = Sequence[Any] | Mapping[str, Any] | None
 
@@ -53,11 +53,8 @@ def explaining_errors() -> Iterator[None]:
     except duckdb.OutOfMemoryException as error:
         raise LedgerError(f"The query needs more memory than there is: {error}") from error
     except duckdb.Error as error:
-        if isinstance(error, _DAMAGE) or "Corrupt database file" in str(error):
+        if is_damage(error):
             raise LedgerError(
                 f"ledger.duckdb cannot be read. `nemsettle verify --rebuild` mends it. {error}"
             ) from error
         raise InputError(str(error)) from error
-
-
-_DAMAGE = (duckdb.IOException, duckdb.SerializationException, duckdb.FatalException)

@@ -16,7 +16,7 @@ import pyarrow as pa
 
 from ..core.errors import LedgerError
 from ..core.solved import Solved
-from . import database
+from . import database, seals
 from .files import replace_file, sync, writing_to
 from .layout import DATABASE, FORMAT, FORMAT_FILE, REVISIONS, WORK, check_format, folders_in
 from .revision import Revision, write_revision
@@ -44,10 +44,9 @@ class Transaction:
 
     def commit(self, *, rebuild: bool = False) -> list[str]:
         """Publishes what was added, with a `ledger.duckdb` that shows it. Returns notes for the user."""
-        stored, arriving = folders_in(self.root / REVISIONS), folders_in(self.draft)
-        start_from = () if rebuild else ("spare", "copy")
-        extended = database.build(self.root, self.draft / DATABASE, stored, arriving, start_from=start_from)
-        database.seal(self.root, self.draft / DATABASE, [*stored, *arriving])
+        folders = folders_in(self.root / REVISIONS) | folders_in(self.draft)
+        database.build(self.root, self.draft / DATABASE, folders, start_from=() if rebuild else ("spare", "copy"))
+        seals.seal(self.root, self.draft / DATABASE, folders)
         if not (self.root / FORMAT_FILE).exists():
             replace_file(self.root / FORMAT_FILE, json.dumps({"format": FORMAT}).encode() + b"\n", self.draft)
         (self.root / REVISIONS).mkdir(exist_ok=True)
@@ -55,7 +54,7 @@ class Transaction:
         self.draft.rename(self.committed)
         sync(self.committed.parent)
         self._move_revisions_in()
-        notes = database.install(self.root, self.committed / DATABASE, extended=extended)
+        notes = database.install(self.root, self.committed / DATABASE)
         self.committed.rmdir()
         return notes
 
@@ -110,12 +109,12 @@ def _locked(root: Path, on_wait: Callable[[], None]) -> Iterator[None]:
 def mend(root: Path, *, rebuild: bool = False) -> list[str]:
     """Finishes an interrupted commit, and replaces a missing or stale `ledger.duckdb`. A sound ledger is left alone."""
     if not rebuild:
-        database.refuse_lost_revisions(root)
+        seals.refuse_lost_revisions(root)
     stored = folders_in(root / REVISIONS)
-    sound = not stored or (not rebuild and database.is_current(root, stored))
+    sound = not stored or (not rebuild and seals.is_current(root, stored))
     if sound and not Transaction(root).committed.exists():
         return []
     with transaction(root) as work:
-        if not rebuild and database.is_current(root, folders_in(root / REVISIONS)):
+        if not rebuild and seals.is_current(root, folders_in(root / REVISIONS)):
             return []
         return work.commit(rebuild=rebuild) or [f"{DATABASE} was brought up to date from the stored revisions."]

@@ -33,8 +33,7 @@ def command(
     from ...store.ledger import Ledger
     from ...store.writer import mend
 
-    if rebuild:
-        Ledger(ledger).required_folders()
+    if rebuild and Ledger(ledger).exists():
         for note in mend(ledger, rebuild=True):
             click.echo(f"Note: {note}", err=True)
     if date is None:
