@@ -47,7 +47,9 @@ def check_schedule(day: Day, solved: Solved) -> None:
     if breaches:
         shown = [f"  {breach}" for breach in breaches[:_SHOWN]]
         more = [f"  and {len(breaches) - _SHOWN:,} more"] if len(breaches) > _SHOWN else []
-        raise CheckError("\n".join([f"The schedule of {day.trading_date} failed its independent check:", *shown, *more]))
+        raise CheckError(
+            "\n".join([f"The schedule of {day.trading_date} failed its independent check:", *shown, *more])
+        )
 
 
 def find_breaches(day: Day, solved: Solved) -> list[Breach]:

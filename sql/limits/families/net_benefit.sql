@@ -29,7 +29,9 @@ select
     'net benefit is the value of the schedule' as rule,
     abs(solved_periods.net_benefit - 10 * rules.voll * forecasts.forecast_mw - coalesce(summed.amount, 0)) as off_by,
     -- A cent, a watt of each accepted block and slack at its price, and a slack too small to report.
-    0.01 + coalesce(summed.rounding, 0) + 1e-6 * rules.penalty_facility as tolerance
+    0.01 + coalesce(summed.rounding, 0) + 1e-6 * greatest(
+        rules.penalty_facility, rules.penalty_energy_deficit_beyond, rules.penalty_line, rules.penalty_security
+    ) as tolerance
 from solved_periods
 inner join forecasts using (period)
 left join summed using (period, run)
