@@ -33,11 +33,12 @@ def command(out: Path, date: dt.date, days: int, **options: Any) -> None:
     Prints the folder of each day. The defaults give a system of Singapore's size.
     """
     from ...examples.generate import generate_day
+    from ...inputs.load import trading_date_of
     from ...inputs.writing import write_day
 
-    if (dt.date.max - date).days < days:
-        raise InputError(f"{days} days from {date} run past the end of the calendar")
+    trading_date_of(out / str(date))  # refuses a year in which no day can be settled
     dates = [date + dt.timedelta(offset) for offset in range(days)]
+    trading_date_of(out / str(dates[-1]))
     for taken in (out / "standing", *(out / str(day) for day in dates)):
         if taken.exists():
             raise InputError(f"{taken} already exists: choose another --out")
