@@ -4,10 +4,15 @@ from pathlib import Path
 
 import click
 
+from .. import emc
+
 
 @click.group()
 def command() -> None:
     """Turn files in other formats into trading days."""
+
+
+command.add_command(emc.command)
 
 
 @command.command()

@@ -102,14 +102,14 @@ def _offers(case: Case, running: pd.DataFrame, useful_mw: float, notes: list[str
 
 
 def _rules(offers: pd.DataFrame) -> Rules:
-    """The case's limits are hard and its prices unlimited, so penalties and price limits lie far above its costs."""
-    limit = 100 * 10.0 ** math.ceil(math.log10(max([1000, *offers.price.abs()])))
+    """The case's limits are hard, so penalties lie far above its costs. Price limits move only if a cost is past them."""
+    usual, dearest = Rules(), offers.price.abs().max()
+    limit = 100 * 10.0 ** math.ceil(math.log10(max(1000, dearest)))
+    price_limits = {"energy_price_cap": limit, "energy_price_floor": -limit, "offer_price_floor": -limit}
     return Rules.model_validate(
         {
-            "max_energy_blocks": max([Rules().max_energy_blocks, *offers.facility.value_counts().tolist()]),
-            "energy_price_cap": limit,
-            "energy_price_floor": -limit,
-            "offer_price_floor": -limit,
+            "max_energy_blocks": max([usual.max_energy_blocks, *offers.facility.value_counts().tolist()]),
+            **(price_limits if dearest > usual.energy_price_cap else {}),
             "penalty": {
                 "energy_deficit": limit,
                 "energy_deficit_beyond": 20 * limit,

@@ -37,7 +37,7 @@ def branch_tables(
     notes += [f"{found.sum():,} of the branches {what}." for what, found in counts.items() if found.any()]
     lines = branch[["from_node", "to_node", "reactance_pu", "phase_shift_deg", "in_service"]].assign(
         line="branch" + branch.index.astype("str"),
-        resistance_pu=np.nan if lossless else branch.r.clip(lower=0) * 100 / case.base_mva,
+        resistance_pu=np.nan if lossless else branch.r.clip(lower=0) * (100 / case.base_mva),
         forward_mw=branch.high_mw.clip(lower=0),
         reverse_mw=(-branch.low_mw).clip(lower=0),
     )
@@ -53,7 +53,7 @@ def _impedances(branch: pd.DataFrame, base_mva: float, series: bool) -> pd.DataF
         reactance = branch.x * branch.ratio.replace(0, 1)
     # MATPOWER's shift is a delay, so it is taken from the angle difference.
     shift = (-branch.angle).where((branch.angle != 0) & in_service & (not series))
-    return branch.assign(reactance_pu=reactance * 100 / base_mva, phase_shift_deg=shift, in_service=in_service)
+    return branch.assign(reactance_pu=reactance * (100 / base_mva), phase_shift_deg=shift, in_service=in_service)
 
 
 def _faults(case: Case, live: pd.DataFrame) -> list[Fault]:

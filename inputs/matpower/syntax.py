@@ -1,11 +1,11 @@
 """Reads the literal assignments of a MATLAB file. It runs no code, and refuses a file that needs any to be run."""
 
-import codecs
 import re
 from dataclasses import dataclass
 from pathlib import Path
 
-from ...core.errors import Fault, InputError
+from ..decode import decode
+from ..limits import read_bytes, refusal
 
 MAX_BYTES = 50_000_000
 
@@ -56,7 +56,7 @@ def read_assignments(path: Path) -> dict[str, Assignment]:
         if statement := _ASSIGNMENT.match(code, at):
             found[statement["name"].split(".", 1)[-1]] = Assignment(line, statement["value"])
         elif not (statement := _KEYWORD.match(code, at)):
-            raise InputError([Fault(str(path), _why_unread(code, at, lines[line - 1]), line)])
+            raise refusal(str(path), _why_unread(code, at, lines[line - 1]), line)
         at = statement.end()
     return found
 
@@ -71,16 +71,11 @@ def _why_unread(code: str, at: int, source: str) -> str:
 
 
 def _read_lines(path: Path) -> list[str]:
-    with path.open("rb") as file:
-        data = file.read(MAX_BYTES + 1)
-    if len(data) > MAX_BYTES:
-        raise InputError([Fault(str(path), f"the file is larger than the limit of {MAX_BYTES // 10**6} MB")])
-    # Only comments and names hold anything but ASCII, and neither is used.
-    wide = data.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE))
-    text = data.decode("utf-16" if wide else "utf-8-sig", errors="replace")
-    if "\0" in text:
-        raise InputError([Fault(str(path), "this is not a text file. Write the case out as `.m` with `savecase`")])
-    return re.split(r"\r\n|\r|\n", text.replace(_JOIN, " ").rstrip("\x1a"))
+    data = read_bytes(path, MAX_BYTES)
+    if data.startswith(b"MATLAB"):
+        raise refusal(str(path), "this is a binary MAT-file. Write the case out as `.m` with `savecase`")
+    text, _ = decode(data, str(path))  # the code page cannot matter: only comments and names are not ASCII
+    return re.split(r"\r\n|\r|\n", text.replace(_JOIN, " "))
 
 
 def _without_block_comments(lines: list[str]) -> list[str]:
