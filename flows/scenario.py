@@ -82,7 +82,7 @@ def changed_day(day: Day, scenario: Scenario) -> Day:
         return validate_day(Day.of(day.trading_date, tables, rules, tuple(notes)))
     except InputError as error:
         # These rows are in no file that the user has.
-        causes = dict.fromkeys(f"{fault.file.removesuffix('.csv')}: {fault.cause}" for fault in error.faults)
+        causes = dict.fromkeys(str(replace(each, file=Path(each.file).stem, row=None)) for each in error.faults)
         raise InputError("\n".join(["With these changes the day is not valid.", *causes])) from error
 
 

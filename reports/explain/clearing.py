@@ -77,8 +77,8 @@ def _margin(facts: Period, run: str) -> list[str]:
         parts += [text.paragraph(said), _blocks(marginal, columns)]
     if held:
         said = (
-            f"These blocks are {'also ' * bool(marginal)}part accepted. The difference from the node's price is what one"
-            " more MW of the block costs or saves elsewhere, such as the reserve that it displaces, or a limit's value:"
+            f"These blocks are {'also ' * bool(marginal)}part accepted. The difference from the node's price is what"
+            " their next MW costs or saves elsewhere, such as the reserve that it displaces, or a limit's value:"
         )
         more = [Column("difference", "Difference", formats.change), label("limits", "Its binding limits")]
         parts += [text.paragraph(said), _blocks(_with_limits(facts, held), [*columns, *more])]

@@ -40,9 +40,10 @@ def _lcq(facts: Period) -> Step:
 def _own_lcq(bid: Row, facility: Row) -> list[str]:
     mw = {key.removesuffix("_mw"): precise(value) for key, value in bid.items() if key.endswith("_mw")}
     said = (
-        f"{formats.name(bid['facility'])} has a load of {mw['total_load']} MW, of which {mw['firm']} MW is not bid. From"
-        f" a start of {mw['start']} MW it can reach {mw['low']} to {mw['high']} MW of its bid, and it is scheduled to buy"
-        f" {mw['purchase']} MW. So it heads for {mw['reference']} MW, and without curtailment for {mw['baseline']} MW."
+        f"{formats.name(bid['facility'])} has a load of {mw['total_load']} MW, of which {mw['firm']} MW is not bid."
+        f" From a start of {mw['start']} MW its ramp lets it buy {mw['low']} to {mw['high']} MW of its bid, and it is"
+        f" scheduled to buy {mw['purchase']} MW. So its reference level is {mw['reference']} MW, and its baseline level"
+        f" {mw['baseline']} MW."
     )
     energies = {key: thousandths(bid[f"{key}_mwh"]) for key in ("baseline", "scheduled", "lcq")}
     sums = [

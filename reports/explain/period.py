@@ -25,9 +25,10 @@ class Period:
 
     def __init__(self, scope: Scope, period: int, facility: str | None) -> None:
         self.scope, self.rules = scope, scope.settings
+        (self.revision,) = scope.view("revisions")
         if not (prices := scope.view("prices")):
-            periods = formats.count(scope.view("trading_days")[0]["periods"], "period")
-            raise InputError(f"{scope.first} has no period {period}. It has {periods}.")
+            held = scope.ledger.views(scope.first, self.revision["revision"], ["prices"])["prices"]["period"]
+            raise InputError(f"{scope.first} has no period {period}, only {formats.in_periods(held.to_pylist())}.")
         self.prices: Row = prices[0]
         self.facilities = {row["facility"]: row for row in scope.view("input_facilities")}
         if facility is not None and facility not in self.facilities:
@@ -38,7 +39,6 @@ class Period:
         self.bid = next((row for row in self.bids if row["facility"] == facility), None)
         self.blocks = scope.rows("explain/margins", loss_factor=float(self.rules["loss_factor"]))
         # No view holds the counterfactual's limits, so both solves' are read as clearing left them.
-        (self.revision,) = scope.view("revisions")
         solved = scope.ledger.solved(scope.first, self.revision["revision"])["solved_constraints"]
         self._limits = solved.filter(pc.field("period") == period).to_pylist()
 
