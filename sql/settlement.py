@@ -76,8 +76,9 @@ def settle_day(day: Day, solved: Solved, carried: CapState | None = None) -> Set
             run_checks(con)
             return Settlement({name: _view(con, name, day) for name in VIEWS}, state, _notes(con))
         except (duckdb.ConversionException, duckdb.OutOfRangeException) as error:
-            cause = str(error).splitlines()[0]
-            raise CheckError(f"{day.trading_date}: a figure is too large to settle exactly ({cause})") from error
+            cause = str(error).splitlines()[0].partition(". ")[0]  # the rest is advice on writing SQL
+            message = f"{day.trading_date}: a figure or a setting is too large to settle exactly ({cause})"
+            raise CheckError(message) from error
 
 
 def calculate(con: Connection, day: Day, solved: Solved, carried: CapState | None) -> CapState:

@@ -39,7 +39,7 @@ _LOSS_SOLVES = (_COUNT, "Solves that loss correction took")
 _NET_BENEFIT = (_NUMBER, "The objective's value, $/h")
 _VIOLATION = {
     "kind": (_TEXT, "The kind of limit, such as `energy_deficit` or `ramp_up`"),
-    "name": (_TEXT, "The node, line, facility, reserve class or security constraint"),
+    "name": (_TEXT, "The node, line, facility, zone, reserve class or security constraint"),
 }
 _LIMIT = {**_VIOLATION, "product": (_TEXT, "The reserve class that the limit belongs to, if any")}
 _TOTALS = {
@@ -98,11 +98,11 @@ VIEWS: dict[str, View] = {
         hlcu=(_RATE, "Uplift charged on contestable withdrawals for curtailment, $/MWh; null if none can bear it"),
         heuc=(_RATE, "`heur` + `hlcu`: the uplift on contestable load, $/MWh"),
         demand_mw=(_NUMBER, "Forecast demand, bids included"),
-        vested_mwh=(_NUMBER, "Load under vesting contracts"),
+        vested_mwh=(_NUMBER, "Load under vesting contracts; null if not given"),
         price_drop=(_CENTS, "CUSEP less RUSEP, $/MWh; null with no curtailment"),
         non_vested_mwh=(_ENERGY, "The load on which ACS is counted"),
         uncapped_lcp=(_CENTS, "LCP before its cap, $/MWh"),
-        cap_threshold=(_CENTS, "Threshold of the temporary cap, $/MWh"),
+        cap_threshold=(_CENTS, "Threshold of the temporary cap, $/MWh; null if not given"),
         map_periods=(_COUNT, "Periods that `map` averages"),
         provisional=(_FLAG, "Whether the day has no meters, or loss correction did not converge in either solve"),
     ),
@@ -147,7 +147,7 @@ VIEWS: dict[str, View] = {
         delivered_mwh=(_KWH, "Baseline less reading; null with no meter"),
         due=(_CENTS, "LCP x LCQ x class factor, $"),
         failure=(_TEXT, "Why it is unpaid or penalised: `energy`, `start_level`, `response_time` or `level`"),
-        failed_minute=(_COUNT, "The minute reading that shows that failure"),
+        failed_minute=(_COUNT, "The first minute reading that shows that failure"),
         assessed_penalty=(_CENTS, "Its penalty before any waiver, $"),
         waiver_reason=(_TEXT, "The reason recorded with the waiver"),
         provisional=(_FLAG, "Whether it has no meter reading"),
@@ -157,14 +157,14 @@ VIEWS: dict[str, View] = {
         participant=_PARTICIPANT,
         facility=(_TEXT, "The facility; null on a buyer's or the penalty fund's row"),
         charge=(_TEXT, "What it is for, such as `energy_credit` or `uplift`"),
-        quantity_mwh=(_ENERGY, "The energy that it is charged or shared on"),
+        quantity_mwh=(_ENERGY, "The energy that it is charged or shared on; null for a penalty"),
         price=(_RATE, "The price, or a shared cost's rate, $/MWh; null where the amount is not a rate x a quantity"),
         amount=(_CENTS, "Positive if the participant receives it, $"),
         product=(_TEXT, "The reserve class, or `regulation`, that a credit is for; null on other rows"),
     ),
     "violations": _view("A row for each limit that the schedule breaks.", **_VIOLATION, mw=(_NUMBER, "By how much")),
     "violation_tranches": _view(
-        "The same, by reserve class and penalty tranche.",
+        "A row for each slack in use: `violations` by reserve class and penalty tranche.",
         **_LIMIT,
         mw=(_NUMBER, "The slack in use"),
         penalty_price=(_NUMBER, "Its penalty, $/MW"),
@@ -224,12 +224,14 @@ VIEWS: dict[str, View] = {
         shadow_price=(_NUMBER, "What one more MW of room would add to net benefit, $/MWh"),
     ),
     "counterfactual_totals": _view(
-        "A row for each period with curtailment: the solve without it.",
+        "A row for each period with curtailment: the counterfactual solve, in which no load is curtailed.",
         **_TOTALS,
         rusep=(_CENTS, "Its RUSEP, $/MWh: CUSEP before the rule for a shortfall"),
     ),
-    "counterfactual_node_prices": _view("Each node in that solve.", node=(_TEXT, "The node"), **_NODE),
-    "counterfactual_blocks": _view("Each block in that solve.", **_BLOCK),
+    "counterfactual_node_prices": _view(
+        "A row for each node in a counterfactual solve.", node=(_TEXT, "The node"), **_NODE
+    ),
+    "counterfactual_blocks": _view("A row for each block in a counterfactual solve.", **_BLOCK),
     "trading_days": _daily(
         "A row for each day.",
         periods=(_COUNT, "How many periods it has"),

@@ -187,6 +187,9 @@ def test_large_amounts_are_exact_and_absurd_ones_are_refused():
     assert credit(999_999.5) == Decimal("4499987750.01")  # from 4,499,987,750.005
     with pytest.raises(CheckError, match="too large to settle exactly"):
         credit(1e20)
+    day = day_of(rules={"curtailment_price_cap": 1e15})
+    with pytest.raises(CheckError, match="a setting is too large"):
+        settle(day, solve(day))
 
 
 @pytest.mark.parametrize(

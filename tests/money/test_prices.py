@@ -249,6 +249,8 @@ def test_the_schedule_is_published_from_the_actual_solve(strained):
     prices = row(strained, "prices", period=1)
     assert [prices[name] for name in ("net_benefit", "loss_mw", "loss_solves", "curtailed_mw")] == [123.5, 2.5, 3, 6]
     assert column(strained, "totals", "excess_mw") == [7, 0]
+    assert column(strained, "node_prices", "excess_mw", period=1) == [0, 0, 7]
+    assert column(strained, "node_prices", "purchase_mw", period=1) == [23.5, 70.5, 0]
     assert tuple(row(strained, "line_flows").values())[2:] == ("AB", -50, 2.5)
     assert column(strained, "dispatch", "energy_mw") == [4, None]
     assert column(strained, "curtailment", "purchase_mw") == [4]
