@@ -15,6 +15,7 @@ from pydantic import BaseModel, ConfigDict, Field, ValidationError
 from ..core.errors import Fault, InputError
 from ..inputs.decode import decode
 from ..inputs.limits import MEGABYTE, read_bytes
+from ..inputs.spelling import shown
 
 # Solvers take far larger values for infinity, and lose the small ones beside them.
 LARGEST = 1e12
@@ -68,13 +69,13 @@ def repeated_names(section: str, names: Iterable[str]) -> Iterator[str]:
 
 
 def _parse(path: Path) -> dict[str, Any]:
-    text, code_page = decode(read_bytes(path, _MOST_BYTES), str(path))
-    if code_page:
-        raise case_error(path, ["is not UTF-8 text; save it as UTF-8"])
+    lines = re.split(r"\r*\n|\r", decode(read_bytes(path, _MOST_BYTES), str(path))[0])
     try:
-        return tomllib.loads(re.sub(r"\r+\n?", "\n", text))
+        return tomllib.loads("\n".join(lines))
     except (ValueError, RecursionError) as error:
         cause = str(error).replace("Cannot overwrite a value", "a key is given twice")
+        if at := re.search(r"at line (\d+)", cause):
+            cause += f": `{shown(lines[int(at[1]) - 1])}`"
         raise case_error(path, [f"is not valid TOML: {cause}"]) from None
 
 

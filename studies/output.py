@@ -3,6 +3,7 @@
 import os
 import textwrap
 from collections.abc import Iterable
+from html import escape
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
@@ -73,22 +74,19 @@ def legend_under_title(figure: "Figure", row: int, column: int) -> str:
 def write_figure(figure: "Figure", title: str, subtitle: str, path: str | os.PathLike[str]) -> None:
     """One HTML file that needs no network."""
     figure.update_layout(
-        title={
-            "text": title,
-            "subtitle": {"text": "<br>".join(textwrap.wrap(subtitle, 150))},
-            "x": 0.01,
-            "xref": "paper",
-        },
         template="plotly_white",
         font={"family": "system-ui, sans-serif", "size": 13},
-        margin={"t": 140},
+        margin={"t": 80},
         hovermode="x unified",
     )
     figure.update_annotations(yshift=28)
     figure.update_yaxes(hoverformat=",.2f")
     config = {"displaylogo": False, "responsive": True, "showSendToCloud": False}  # market data are confidential
     body = figure.to_html(full_html=False, include_plotlyjs=True, div_id="chart", config=config)
+    style = "font-family: system-ui, sans-serif; color: #2a3f5f; margin: 1.5em"
+    heading = f"<h1>{title}</h1><p>{escape(subtitle)}</p>"
     head = f'<head><meta charset="utf-8"><title>{title}</title><link rel="icon" href="data:,"></head>'
     file = Path(path)
     file.parent.mkdir(parents=True, exist_ok=True)
-    file.write_text(f'<!doctype html>\n<html lang="en">{head}<body>{body}</body></html>\n', encoding="utf-8")
+    page = f'<!doctype html>\n<html lang="en">{head}<body style="{style}">{heading}{body}</body></html>\n'
+    file.write_text(page, encoding="utf-8")

@@ -24,7 +24,7 @@ def write_chart(result: OptionsResult, path: str | os.PathLike[str]) -> None:
     if len(sweep):
         _lines(figure, (3, 1), sweep, "MW", {"output_mw": "Output", "interrupted_mw": "Interrupted"})
         _lines(figure, (3, 2), sweep, "$/h", {"total_cost": "Total", "retailer_cost": "Retailers"})
-    figure.update_layout(barmode="relative", height=140 + 330 * rows)
+    figure.update_layout(barmode="relative", height=80 + 330 * rows)
     write_figure(figure, "Interruptible load options", cost_sentence(result), path)
 
 

@@ -18,7 +18,7 @@ _SWEEP_COLUMNS = ["contract_price", "output_mw", "interrupted_mw", "average_pric
 
 
 def study_options(case: Source, *, sweep: Iterable[float] = ()) -> OptionsResult:
-    """Public. Clears a spot market in which retailers may interrupt their customers.
+    """Public, through `nemsettle.api`. Clears a spot market in which retailers may interrupt their customers.
 
     `case` is a TOML file, or its keys as a mapping. For each price in `sweep`, the market is cleared again with every
     retailer's contract at that price.

@@ -15,7 +15,7 @@ _STEP_COLOUR, _MISMATCH_COLOUR = "#d5dbe3", "#d1242f"
 
 def write_chart(result: RetailResult, path: str | os.PathLike[str]) -> None:
     titles = ["Market and retail prices", "Demand and its price step", "Retailers' demand", "Mismatch in the search"]
-    figure = make_subplots(2, 2, subplot_titles=titles, vertical_spacing=0.2, horizontal_spacing=0.1)
+    figure = make_subplots(2, 2, subplot_titles=titles, vertical_spacing=0.24, horizontal_spacing=0.1)
     periods, steps = result.periods, result.steps
     legend = _by_retailer(figure, (1, 1), result.retail_prices, "price", "$/MWh")
     line = {"color": GREY, "shape": "hvh", "dash": "dot"}
@@ -29,7 +29,7 @@ def write_chart(result: RetailResult, path: str | os.PathLike[str]) -> None:
     )
     figure.update_xaxes(title="Step", dtick=max(1, len(steps) // 10), row=2, col=2)
     figure.update_yaxes(title="MW, over all periods", rangemode="tozero", row=2, col=2)
-    figure.update_layout(height=820)
+    figure.update_layout(height=780)
     write_figure(figure, "Retail match equilibrium", verdict(result), path)
 
 

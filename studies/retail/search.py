@@ -16,7 +16,9 @@ from .supply import TOLERANCE_MW
 Status = Literal["equilibrium", "none_exists", "none_found"]
 
 _MOST_VECTORS_TO_ENUMERATE = 2000
-_PATIENCE_PER_PERIOD = 8  # vectors tried without a smaller mismatch
+_PATIENCE_PER_PERIOD = 8  # vectors tried without the mismatch falling by the share below
+_PROGRESS = 0.01
+_STEPS_PER_ROUND, _MOST_ROUNDS = 10, 40
 _MOST_PROOFS = 6
 # SCIP takes milliseconds for so few prices, so every vector of a small case can have its proof.
 _MOST_PERIODS_TO_PROVE_ALL, _MOST_VECTORS_TO_PROVE_ALL = 4, 300
@@ -64,9 +66,22 @@ def search(market: Market, start: Steps | None = None) -> Search:
 
 
 def _first_guess(market: Market) -> Steps:
-    """The steps that hold the demand which the middle of the declared interval's price would bring."""
-    middle = tuple(curve.step_at(curve.edges_mw[[0, -1]].mean()) for curve in market.curves)
-    return tuple(curve.step_at(mw) for curve, mw in zip(market.curves, market.outcome(middle).demand_mw, strict=True))
+    """The steps that hold the demand which the middle of the declared interval's price would bring.
+
+    Algorithm 2 would cross a trading day's hundreds of steps one at a time, so on such curves the guess is refined: it
+    moves towards the demand that it brings, by less each round.
+    """
+
+    def outcome_at(demand_mw: np.ndarray) -> Outcome:
+        return market.outcome(tuple(curve.step_at(mw) for curve, mw in zip(market.curves, demand_mw, strict=True)))
+
+    low_mw, high_mw = np.array([curve.edges_mw[[0, -1]] for curve in market.curves]).T
+    guess_mw = (low_mw + high_mw) / 2
+    tried = [outcome_at(guess_mw)]
+    for round_ in range(1, min(max(market.step_counts) // _STEPS_PER_ROUND, _MOST_ROUNDS) + 2):
+        guess_mw += (tried[-1].demand_mw.clip(low_mw, high_mw) - guess_mw) / round_
+        tried.append(outcome_at(guess_mw))
+    return min(tried[1:], key=_mismatch).steps
 
 
 def _move_worst_period(market: Market, moves: list[Move]) -> bool:
@@ -88,6 +103,7 @@ def _try_neighbours(market: Market, moves: list[Move]) -> None:
     small = math.prod(market.step_counts) <= _MOST_VECTORS_TO_ENUMERATE
     patience = math.inf if small else _PATIENCE_PER_PERIOD * len(market.curves)
     best, idle = min(market.outcomes.values(), key=_mismatch), 0
+    milestone_mw = best.total_mismatch_mw
     failures: Counter[tuple[int, int]] = Counter()
     frontier, visited = sorted(_neighbours(market, best, failures)), {best.steps}
     while frontier and best.total_mismatch_mw and idle < patience:
@@ -97,11 +113,13 @@ def _try_neighbours(market: Market, moves: list[Move]) -> None:
         visited.add(steps)
         outcome = market.outcome(steps)
         if outcome.total_mismatch_mw < best.total_mismatch_mw - TOLERANCE_MW:
-            best, idle = outcome, 0
+            best = outcome
             moves.append(Move("neighbour", period, outcome))
         else:
-            idle += 1
             failures[period, steps[period]] += 1
+        idle += 1
+        if best.total_mismatch_mw < (1 - _PROGRESS) * milestone_mw:
+            milestone_mw, idle = best.total_mismatch_mw, 0
         for neighbour in _neighbours(market, outcome, failures):
             heapq.heappush(frontier, neighbour)
 

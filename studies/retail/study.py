@@ -18,7 +18,7 @@ from .supply import TOLERANCE_MW, supply_curves
 
 
 def study_retail(case: Source) -> RetailResult:
-    """Public. Searches for market prices at which the demand that retailers' own prices bring matches supply.
+    """Public, through `nemsettle.api`. Searches for market prices at which retailers' demand matches supply.
 
     `case` is a TOML file, or its keys as a mapping. There may be no such prices: look at the result's `status`.
     """

@@ -66,7 +66,8 @@ def test_the_table_shows_the_dispatch_and_a_sweep(options):
         ("contract_price = 40", "", "retailer 'R1': contract_price is missing"),
         ("G2", "G1", "2 generators are called 'G1'"),
         ("[[retailer]]", "[retailer]", "double brackets: [[retailer]]"),
-        ("0.05", "0,05", "line 5"),
+        ("0.05", "0,05", "(at line 5, column 10): `slope = 0,05`"),
+        ("slope =", "slope\xa0=", r"`slope\xa0= 0.05`"),
     ],
 )
 def test_a_bad_case_exits_2_and_names_the_cause(options, old, new, message):
@@ -76,10 +77,8 @@ def test_a_bad_case_exits_2_and_names_the_cause(options, old, new, message):
     assert message in err
 
 
-def test_a_case_in_a_code_page_is_refused(options):
-    status, _, err = options(CASE.replace("R1", "Électra"), encoding="cp1252")
-    assert status == 2
-    assert "save it as UTF-8" in err
+def test_a_comment_in_a_windows_code_page_does_no_harm(options):
+    assert options(f"# 25 °C, café\n{CASE}", encoding="cp1252")[:2] == options(CASE)[:2]
 
 
 @pytest.mark.parametrize(
@@ -132,6 +131,6 @@ def test_each_examples_chart_draws_offline_in_a_browser(nemsettle, tmp_path, arg
         page.on("pageerror", lambda error: errors.append(error))
         page.goto(chart.as_uri())
         page.wait_for_selector(".barlayer .point", state="attached")
-        text = page.text_content("#chart")
+        text = page.text_content("#chart") + page.text_content("p")
     assert (errors, refused) == ([], [])
     assert [word for word in drawn if word not in text] == []

@@ -111,3 +111,12 @@ def test_a_large_case_with_no_equilibrium_stops_and_claims_no_proof():
     found = search(Market(curves, [retailer]), (1,) * 24)
     assert (found.status, found.cycled) == ("none_found", True)
     assert found.best.mismatch_mw == approx([4] + [0] * 23)
+
+
+def test_a_curve_of_many_steps_is_not_crossed_one_step_at_a_time():
+    # Step k costs k / 10 and covers k / 5 to (k + 1) / 5 MW. Demand is 50.05 - k / 20, so k is 200.
+    curve = Curve(np.arange(600) / 10, np.arange(601) / 5)
+    retailer = Retailer("R", DemandModel(np.full(6, 100.1), -np.eye(6)), np.zeros(6), np.full(6, 100.0))
+    market = Market([curve] * 6, [retailer])
+    assert search(market).best.steps == (200,) * 6
+    assert len(market.outcomes) < 50

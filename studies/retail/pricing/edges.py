@@ -6,10 +6,11 @@ the box: every price but one is at a bound.
 
 import heapq
 import itertools
-from functools import cache
+from functools import cache, lru_cache
 
 import numpy as np
 
+from .crossings import Crossings
 from .problem import CAP_TOLERANCE, Answer, Problem, Revenue
 
 _MOST_PRICES_TO_ENUMERATE = 10
@@ -20,10 +21,9 @@ def solve_on_edges(problem: Problem, allowed: np.ndarray) -> Answer:
     """The best edge that can be found, starting from a corner that the cap allows."""
     size, revenue = len(allowed), problem.revenue
     exhaustive = size <= _MOST_PRICES_TO_ENUMERATE
-    corners = _all_corners(size) if exhaustive else _best_corner(problem, allowed)[None]
-    profits, points = _best_on_cap(problem, corners)
-    x = points[profits.argmax()]
-    if not revenue.allows(x) or problem.profit(x) < problem.profit(allowed):
+    crossings = _all_crossings(revenue) if exhaustive else Crossings.of(revenue, _best_corner(problem, allowed)[None])
+    x = crossings.best_point(problem)
+    if x is None or not revenue.allows(x) or problem.profit(x) < problem.profit(allowed):
         x = allowed
     elif exhaustive and revenue.factor is not None and revenue(problem.cheapest) >= revenue.cap:
         return Answer(x, problem.profit(x), problem.profit(x), "edges")
@@ -46,21 +46,21 @@ def _best_corner(problem: Problem, allowed: np.ndarray) -> np.ndarray:
     """A best-first search over corners that differ in one or two prices."""
     frontier: list[tuple[float, bytes]] = []
     expanded: set[bytes] = set()
-    corners, best, best_profit, idle = _greedy_corners(problem, allowed), allowed, -np.inf, 0
+    crossings = Crossings.of(problem.revenue, _greedy_corners(problem, allowed))
+    best, best_profit, idle = allowed, -np.inf, 0
     while idle < _PATIENCE:
-        profits = _best_on_cap(problem, corners)[0]
-        for index in np.argsort(-profits, kind="stable")[: 2 * _PATIENCE]:
-            heapq.heappush(frontier, (-profits[index], corners[index].tobytes()))
+        for profit, corner in crossings.best_corners(problem, 2 * _PATIENCE):
+            heapq.heappush(frontier, (-profit, corner.tobytes()))
         while frontier and frontier[0][1] in expanded:
             heapq.heappop(frontier)
         if not frontier:
             break
         loss, key = heapq.heappop(frontier)
         expanded.add(key)
-        corner, idle = np.frombuffer(key), idle + 1
+        idle += 1
         if -loss > best_profit + CAP_TOLERANCE:
-            best, best_profit, idle = corner, -loss, 0
-        corners = np.abs(corner - _flips(len(corner)))
+            best, best_profit, idle = np.frombuffer(key, bool), -loss, 0
+        crossings = _crossings_near(problem.revenue, key)
     return best
 
 
@@ -75,30 +75,19 @@ def _greedy_corners(problem: Problem, allowed: np.ndarray) -> np.ndarray:
     return np.array(corners)
 
 
-def _best_on_cap(problem: Problem, corners: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-    """For each corner, the best point at which one of its edges meets the cap, and its profit (-inf with none)."""
-    revenue, inward = problem.revenue, 1 - 2 * corners
-    curvature = revenue.quadratic.diagonal()
-    slope = revenue.gradient(corners) * inward
-    room = (revenue.cap - revenue(corners))[:, None]
-    # curvature t^2 + slope t = room, in the form that loses no digits
-    with np.errstate(invalid="ignore", divide="ignore"):
-        half = -(slope + np.copysign(np.sqrt(slope**2 + 4 * curvature * room), slope)) / 2
-        moves = np.hstack([half / curvature, -room / half])
-        gains = np.where((moves >= -1e-12) & (moves <= 1 + 1e-12), moves * np.tile(problem.saving * inward, 2), -np.inf)
-    rows, chosen = np.arange(len(corners)), gains.argmax(axis=1)
-    points, price = corners.copy(), chosen % corners.shape[1]
-    points[rows, price] += inward[rows, price] * np.nan_to_num(moves[rows, chosen]).clip(0, 1)
-    return revenue.cap - problem.cost + corners @ problem.saving + gains[rows, chosen], points
+# A search asks about the same corners again and again, at other market prices.
+@lru_cache(maxsize=256)
+def _crossings_near(revenue: Revenue, corner: bytes) -> Crossings:
+    return Crossings.of(revenue, np.frombuffer(corner, bool) ^ _flips(len(corner)))
 
 
-@cache
-def _all_corners(size: int) -> np.ndarray:
-    return np.array(list(itertools.product((0.0, 1.0), repeat=size)))
+@lru_cache(maxsize=256)
+def _all_crossings(revenue: Revenue) -> Crossings:
+    return Crossings.of(revenue, np.array(list(itertools.product((False, True), repeat=len(revenue.linear)))))
 
 
 @cache
 def _flips(size: int) -> np.ndarray:
     """Every choice of one or two prices."""
     first, second = np.triu_indices(size)
-    return np.maximum(np.eye(size)[first], np.eye(size)[second])
+    return np.eye(size, dtype=bool)[first] | np.eye(size, dtype=bool)[second]

@@ -12,7 +12,7 @@ PROVEN_GAP = 1e-6
 SMALL_PROFIT = 10.0
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class Revenue:
     """constant + linear . x + x' quadratic x, which must not pass `cap`. The diagonal of `quadratic` is negative."""
 

@@ -51,6 +51,7 @@ def least_revenue(revenue: Revenue, known: np.ndarray, time_limit_s: float) -> t
 def _model(revenue: Revenue, time_limit_s: float, kind: str = "C") -> tuple[Model, list[Any], Any]:
     model = Model()
     model.hideOutput()
+    model.setParam("timing/clocktype", 1)  # processor time, so that a busy machine proves as much as an idle one
     model.setParam("limits/time", time_limit_s)
     model.setParam("limits/gap", PROVEN_GAP / 5)
     model.setParam("limits/absgap", PROVEN_GAP * SMALL_PROFIT / 5)
