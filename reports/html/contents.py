@@ -84,7 +84,11 @@ def _headlines(total: Row, peak: str) -> list[Figure]:
             "Peak demand", f"{formats.whole(total['peak_mw'])} MW", f"{formats.whole(total['demand_mwh'])} MWh in all"
         ),
         Figure("Curtailed", f"{formats.tenths(total['lcq_mwh'])} MWh", f"in {curtailed}"),
-        Figure("Paid to loads", formats.dollars(total["payments"]), f"penalties {formats.dollars(total['penalties'])}"),
+        Figure(
+            "Paid for curtailment",
+            formats.dollars(total["payments"]),
+            f"penalties {formats.dollars(total['penalties'])}",
+        ),
     ]
 
 

@@ -52,7 +52,7 @@ def _stack(time: Timeline, supply: Sequence[Row], own_place: str, place: str) ->
     for row in supply:
         sizes[row["participant"]] += abs(row["supplied"])
     ranked = [participant for participant, size in sizes.most_common() if size]
-    named = ranked if len(ranked) <= len(plots.SERIES) else ranked[: len(plots.SERIES) - 1]
+    named = sorted(ranked if len(ranked) <= len(plots.SERIES) else ranked[: len(plots.SERIES) - 1])
     amounts: dict[str | None, dict[object, Decimal]] = defaultdict(lambda: defaultdict(Decimal))
     for row in supply:
         amounts[row["participant"] if row["participant"] in named else None][row[own_place]] += row["supplied"]

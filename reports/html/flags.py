@@ -35,9 +35,8 @@ def flags(scope: Scope, days: Sequence[Row], periods: Sequence[Row]) -> Iterator
         error = formats.thousandths(max(row["unconverged_mw"] or 0 for row in periods))
         yield Flag("warning", "Provisional", f"Loss correction did not converge in {when}; it is up to {error} MW out.")
     if when := where(lambda row: row["has_slack"]):
-        yield Flag(
-            "warning", "Slacks in use", f"The schedule breaks a limit in {when}, so a penalty price may set prices."
-        )
+        kinds = "; ".join(dict.fromkeys(terms.limit(row["kind"]).lower() for row in scope.rows("reports/slacks")))
+        yield Flag("warning", "Slacks in use", f"The schedule breaks a limit in {when} ({kinds}).")
     if when := where(lambda row: row["cap_applied"]):
         yield Flag("note", "Temporary price cap", f"It is on in {when}.")
     if when := where(lambda row: row["lines_relaxed"]):

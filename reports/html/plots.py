@@ -29,6 +29,10 @@ HEAT = [[0, "#f1f6fa"], [0.5, "#7db9de"], [1, "#08467a"]]
 
 _HALF_HOUR = dt.timedelta(minutes=30)
 _DAY_MS = 86_400_000
+_DATE_TICKS = [
+    {"dtickrange": [None, _DAY_MS - 1], "value": "%H:%M\n%e %b %Y"},
+    {"dtickrange": [_DAY_MS, None], "value": "%e %b\n%Y"},
+]
 
 
 def text(name: object, most: int = 40) -> str:
@@ -109,7 +113,7 @@ def half_hours(periods: Sequence[Row]) -> Timeline:
         return dt.datetime.combine(row["trading_date"], dt.time()) + (row["period"] - 1) * _HALF_HOUR
 
     rows, x = _with_gaps(periods, start, _HALF_HOUR)
-    return Timeline(rows, x, {"type": "date", "hoverformat": "%e %b %Y, %H:%M"})
+    return Timeline(rows, x, {"type": "date", "hoverformat": "%e %b %Y, %H:%M", "tickformatstops": _DATE_TICKS})
 
 
 def calendar(days: Sequence[Row], key: str) -> Timeline:

@@ -10,7 +10,7 @@ from . import plots
 from .page import Chart, Charts, Listing, Part, Section
 from .plots import Timeline
 
-_CURTAILED, _CAPPED, _SLACK = "rgba(230,159,0,0.16)", "rgba(204,121,167,0.55)", "rgba(213,94,0,0.8)"
+_CURTAILED, _CAPPED, _SLACK = "rgba(230,159,0,0.16)", "rgba(204,121,167,0.55)", plots.INK
 _PRODUCT_COLOURS = {"primary": plots.BLUE, "contingency": plots.ORANGE, "regulation": plots.GREEN}
 
 PERIOD = [Column("period", "Period", str), label("period", "Starts", formats.clock)]
@@ -64,6 +64,8 @@ def energy(time: Timeline, periods: Sequence[Row], total: Row) -> Section:
     table = tabulate(curtailed, columns, total={key: total[key] for key in ("lcq_mwh", "acs", "payments")})
     at_cap = [row["period"] for row in curtailed if row["lcp"] < row["uncapped_lcp"]]
     note = "Prices in $/MWh." + (f" LCP is at its cap in {formats.in_periods(at_cap)}." if at_cap else "")
+    if no_drop := [row["period"] for row in curtailed if row["price_drop"] <= 0]:
+        note += f" The price did not drop in {formats.in_periods(no_drop)}, so nothing is paid there."
     parts: list[Part] = [
         usep_chart(time, shade_curtailment=True),
         Listing("curtailed-periods", "Periods with curtailment", table, note=note),
@@ -82,7 +84,7 @@ def energy_over_days(time: Timeline, periods: Sequence[Row], total: Row) -> Sect
         "y": [plots.period_label(period) for period in numbers],
         "z": [[usep.get((date, period)) for date in days.values("date")] for period in numbers],
         "colorscale": plots.HEAT,
-        "colorbar": {"title": {"text": "$/MWh"}, "thickness": 10, "outlinewidth": 0},
+        "colorbar": {"title": {"text": "$/MWh"}, "thickness": 10, "outlinewidth": 0, "tickformat": ","},
         "hoverongaps": False,
         "hovertemplate": "%{x}, %{y}<br>USEP %{z:,.2f}<extra></extra>",
     }

@@ -24,10 +24,11 @@ const config = {
 
 const visible = () => [...document.querySelectorAll(".chart")].filter((chart) => !chart.closest("details:not([open])"));
 
+const NARROWEST = 200; // Plotly fails on a width of 0, which a hidden or collapsed window gives
 const widths = new Map();
 
 function draw(chart) {
-  const [before, width] = [widths.get(chart), chart.clientWidth];
+  const [before, width] = [widths.get(chart), Math.max(chart.clientWidth, NARROWEST)];
   widths.set(chart, width);
   if (before !== undefined) {
     return before === width || Plotly.relayout(chart, "width", width);

@@ -155,7 +155,8 @@ def test_a_range_sums_its_days_and_names_those_missing(shown, ledger):
 
 def test_names_are_text_and_congestion_is_shown(shown, named_ledger):
     report = shown(named_ledger, DATE)
-    assert {*days.SELLERS[:4], days.SELLERS[-1], days.MARKUP} <= set(report.table("participants"))
+    assert {*days.SELLERS[:4], days.SELLERS[-1]} <= set(report.table("participants"))
+    assert report.table("load-totals")[days.MARKUP]["Participant"] == days.MARKUP
     assert days.SELLERS[-1] in report.page.locator("#chart-supply .legendtext").all_text_contents()
     assert days.SELLERS[-1] in report.page.locator("#chart-loading .ytick").all_text_contents()
     assert f"{days.SELLERS[-1]} : 10.0" in report.tooltip("supply", 0.25)
@@ -194,8 +195,10 @@ def test_the_demo_fits_a_phone_and_prints_at_full_width(shown, tmp_path):
     date = settle(demo_day(), tmp_path / "ledger", expectations=False).trading_date
     report = shown(tmp_path / "ledger", date)
     page, width = report.page, "document.querySelector('#chart-usep .main-svg').width.baseVal.value"
+    page.set_viewport_size({"width": 1, "height": 1})
+    page.wait_for_function(f"{width} < 300")
     page.set_viewport_size({"width": 420, "height": 900})
-    page.wait_for_function(f"{width} < 420")
+    page.wait_for_function(f"300 < {width} && {width} < 420")
     assert report.overflow() == 0
     page.evaluate(f"addEventListener('beforeprint', () => {{ window.printedWidth = {width}; }})")
     pages = len(re.findall(rb"/Type\s*/Page\b", page.pdf(format="A4")))
