@@ -29,6 +29,7 @@ class Column:
     maximum: float | None = None
     above: float | None = None
     choices: tuple[str, ...] = ()
+    is_prose: bool = False  # text that names nothing, so it may be long and have line breaks
     refers_to: str | None = None  # a table whose first key column holds the value
 
 

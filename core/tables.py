@@ -238,7 +238,7 @@ _DECLARED = (
         (
             _PERIOD,
             _FACILITY,
-            _name("reason", "Why, for the record"),
+            _name("reason", "Why, for the record", is_prose=True),
             Column("waived_share", "number", "The share of the penalty waived; all if blank", above=0, maximum=1),
         ),
         key=("period", "facility"),

@@ -40,7 +40,7 @@ def _value(value: Any) -> str:
         return "none"
     if isinstance(value, bool | str):
         return f"`{str(value).lower()}`"
-    return f"{value:,.12g}"
+    return f"{value:.12g}"
 
 
 def _table(table: Table) -> str:

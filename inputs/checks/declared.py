@@ -38,7 +38,7 @@ def _column_checks(facts: Facts, table: str, column: Column) -> Iterator[Check]:
         yield from _reference_check(facts, table, column, column.refers_to)
     elif column.kind in ("number", "integer"):
         yield Check(table, name, rows, _range(column), lambda row: _out_of_range(column, row[name]))
-    elif column.kind == "text":
+    elif column.kind == "text" and not column.is_prose:
         yield from _name_checks(table, name, rows)
     elif column.choices:
         yield keyword_check(table, name, rows, column.choices)

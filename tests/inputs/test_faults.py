@@ -1,0 +1,169 @@
+"""Each check refuses a day that breaks it alone, at the right file, row and column."""
+
+from pathlib import Path
+
+import pytest
+
+from support.input_files import FULL, SMALL, edited, faults_of, load, save
+
+# The file, the text to change and what it becomes; then the row, the column and part of the cause.
+SPOILT = [
+    ("periods", "2,160,", "2,-160,", 3, "demand_mw", "-160 is negative"),
+    ("periods", "2,160,", "2,,", 3, "demand_mw", "is blank"),
+    ("periods", "2,160,", "2,1e8,", 3, "demand_mw", "above the limit of 10,000,000"),
+    ("periods", "1,150,", "1,19.9,", 2, "demand_mw", "less than the 20 MW that loads bid"),
+    ("periods", "2,160,20,10", "2,160,20,21", 3, "minimum_regulation_mw", "above the requirement of 20"),
+    ("facilities", "pseudo", "psuedo", 7, "kind", "it resembles `pseudo`"),
+    ("facilities", "pseudo,5", "pseudo,-5", 7, "capacity_mw", "is negative"),
+    ("facilities", "PV,Roofs,pseudo,5,,", "PV,Roofs,generator,5,A,6", 7, "minimum_mw", "above the capacity of 5"),
+    ("facilities", "A,,50", "A,,201", 2, "min_stable_mw", "above the capacity of 200"),
+    ("facilities", "60,190", "191,190", 2, "regulation_min_mw", "above the 190 MW"),
+    ("facilities", ",,east", ",primary,east", 4, "risk", "the kind of `D1` is load"),
+    ("facilities", "200,A", "200,", 2, "node", "a day with `nodes` needs"),
+    ("facilities", "200,A", "200,a", 2, "node", "not in `nodes`; it resembles `A`"),
+    ("facilities", "Roofs", '"Ro\nofs"', 7, "participant", "line break"),
+    ("facilities", "Roofs", "R" * 201, 7, "participant", "from 1 to 200 characters"),
+    ("offers", "2,IM", "3,IM", 5, "period", "period 3 is not in `periods`"),
+    ("offers", "2,IM", "1.5,IM", 5, "period", "not a whole number"),
+    ("offers", ",G2,", ",G9,", 4, "facility", "`G9` is not in `facilities`"),
+    ("offers", "primary", "primry", 6, "product", "it resembles `primary`"),
+    ("offers", "D1,contingency", "D1,energy", 8, "product", "only a generator or an import"),
+    ("offers", "D1,contingency", "D1,regulation", 8, "product", "only a generator may"),
+    ("offers", "D1,contingency", "IM,contingency", 8, "product", "only a generator or a load"),
+    ("offers", "energy,90", "energy,4500.01", 3, "price", "above the price limit of 4500"),
+    ("offers", "energy,50", "energy,-4500.01", 2, "price", "below the price limit of -4500"),
+    ("offers", "primary,5", "primary,4251", 6, "price", "limit of 4250"),
+    ("offers", "contingency,2", "contingency,3251", 8, "price", "limit of 3250"),
+    ("offers", "regulation,15", "regulation,301", 7, "price", "limit of 300"),
+    ("offers", "primary,5", "primary,-1", 6, "price", "is negative"),
+    ("offers", "50,120", "50,120.1", 2, "quantity_mw", "200.1 MW of energy with no period, above its capacity of 200"),
+    ("offers", "70,80", "70,81", 4, "quantity_mw", "with its `minimum_mw` of 20"),
+    ("offers", "2,10", "2,31", 8, "quantity_mw", "above its capacity of 30"),
+    ("offers", "5,40", "5,201", 6, "quantity_mw", "above its capacity of 200"),
+    ("offers", "2,IM,energy,60,50\n", "2,IM,energy,60,1\n" * 11, 5, "quantity_mw", "11 blocks of energy in period 2"),
+    ("offers", ",G1,primary,5,40\n", ",G1,primary,5,1\n" * 6, 6, "quantity_mw", "the limit is 5"),
+    ("bids", "2,EX", "2,IM", 4, "facility", "only a load or an export"),
+    ("bids", "400,12", "299.99,12", 2, "price", "below the bid floor of 300"),
+    ("bids", "600,8", "4501,8", 3, "price", "above the price limit"),
+    ("bids", "100,40", "-4501,40", 4, "price", "for exports"),
+    ("bids", "600,8", "600,0.09", 3, "quantity_mw", "smallest block of 0.1"),
+    ("bids", "600,8", "600,19", 3, "quantity_mw", "31 MW in period 1, above its total load of 30 MW"),
+    ("bids", "30,600", "29,600", 3, "total_load_mw", "has 30 MW and 29 MW (rows 2, 3)"),
+    ("bids", "1,D1,30,600,8\n", "1,D1,30,600,1\n" * 10, 2, "quantity_mw", "11 blocks"),
+    ("nodes", "0.75", "-0.25", None, "load_share", "must sum to more than 0"),
+    ("nodes", "0.25\nB,0.75", "\nB,", None, "load_share", "must sum to more than 0"),
+    ("nodes", "0.75\n", "0.75\nTotal,1\n", 4, "node", "row of totals"),
+    ("lines", "2,L1,A,B", "2,L1,A,A", 3, "to_node", "to itself"),
+    ("lines", "2,L1,A,B", "2,L1,C,B", 3, "from_node", "not in `nodes`"),
+    ("lines", "B,0.1,", "B,0,", 2, "phase_shift_deg", "cannot shift phase"),
+    ("lines", "0.02,250", "5,1e7", 3, "resistance_pu", "would lose"),
+    ("lines", "true", "maybe", 3, "in_service", "neither true nor false"),
+    ("starts", "D1,30", "D1,-1", 3, "start_mw", "is a load"),
+    ("reserve_capability", "primary", "energy", 2, "product", "is not one of"),
+    ("reserve_capability", "30,25,15", "30,,15", 2, "medium_load_reserve_mw", "an envelope needs"),
+    ("reserve_capability", "0.5,60", "0.5,150", 2, "low_load_mw", "medium load of 150"),
+    ("reserve_capability", "fast", "fsat", 2, "group", "it resembles `fast`"),
+    ("reserve_capability", "primary", "contingency", 2, "group", "no blocks for contingency"),
+    ("reserve_groups", "0.9\n", "0.9\nfast,regulation,1,1\n", 3, "product", "is not one of"),
+    ("reserve_groups", "100", "0", 2, "quantity_mw", "must be above 0"),
+    ("zones", "east", "west", 2, "zone", "not in `facilities`"),
+    ("zones", "contingency", "energy", 2, "product", "is not one of"),
+    ("security_constraints", "-280\n", "-280\nS2,5\n", 3, "security", "not in `security_terms`"),
+    ("security_terms", "S1,line", "S3,line", 2, "security", "not in `security_constraints`"),
+    ("security_terms", "line,L1", "node,L1", 2, "name", "not in `nodes`"),
+    ("security_terms", "G2", "D1", 3, "name", "the kind of `D1` is load"),
+    ("meters", "2,G2,26\n", "", None, "energy_mwh", "`G2` in period 2 is missing"),
+    ("meters", "1,D1,15\n", "", None, "energy_mwh", "`D1` in period 1 is missing"),
+    ("meters", "D1,15", "D1,-15", 4, "energy_mwh", "is negative"),
+    ("meters", "D1,15", "D1,NaN", 4, "energy_mwh", "NaN"),
+    ("meters", "D1,15", "D1,-inf", 4, "energy_mwh", "infinite"),
+    ("minute_readings", "1,D1,7,30\n", "", 2, "minute", "29 of the 30 readings"),
+    ("withdrawals", "2,Retailer,81,\n", "", None, "period", "period 2 is missing"),
+    ("withdrawals", "81,", "0,", None, "contestable_mwh", "nobody would bear"),
+    ("waivers", "D1", "G1", 2, "facility", "is for loads"),
+]
+
+
+def test_the_day_that_is_spoilt_is_valid_and_uses_every_table(tmp_path):
+    day = load(save(tmp_path, FULL))
+    assert all(len(frame) for frame in day.tables.values())
+    assert day.notes == ()
+
+
+@pytest.mark.parametrize(("table", "old", "new", "row", "column", "cause"), SPOILT, ids=lambda part: str(part)[:16])
+def test_one_mistake_is_one_fault(tmp_path, table, old, new, row, column, cause):
+    (fault,) = faults_of(save(tmp_path, edited(f"{table}.csv", old, new)))
+    assert (Path(fault.file).stem, fault.row, fault.column) == (table, row, column)
+    assert cause in fault.cause
+
+
+def test_values_on_their_limits_pass(tmp_path):
+    offers = "facility,product,price,quantity_mw\nG1,energy,-4500,0.1\nG1,energy,4500,0.2\nG1,regulation,300,0\n"
+    files = {
+        "periods.csv": "period,demand_mw,regulation_mw,minimum_regulation_mw\n47,1,0,50\n48,1,5,5\n",
+        "facilities.csv": "facility,participant,kind,capacity_mw\nG1,Genco,generator,0.3\nD1,Shedder,load,1\n",
+        "offers.csv": offers + "G1,energy,0,0\n" * 8,
+        "bids.csv": "facility,total_load_mw,price,quantity_mw\n" + f"D1,1,300,{0.3 - 0.2}\n" * 10,
+    }
+    assert len(load(save(tmp_path, files)).resolved["bids"]) == 20
+
+
+def test_a_gap_in_the_periods_names_what_is_missing(tmp_path):
+    faults = faults_of(save(tmp_path, {**SMALL, "periods.csv": "period,demand_mw\n7,1\n1,1\n3,1\n"}))
+    assert [(fault.row, fault.cause) for fault in faults] == [
+        (2, "a gap in the periods: 4 to 6 are missing"),
+        (4, "a gap in the periods: 2 is missing"),
+    ]
+
+
+def test_a_duplicate_key_names_both_rows(tmp_path):
+    faults = faults_of(save(tmp_path, edited("lines.csv", "2,L1", ",L1")))
+    assert [(fault.row, fault.cause) for fault in faults] == [
+        (2, "duplicate key: line L1 is also in row 3"),
+        (3, "duplicate key: line L1 is also in row 2"),
+    ]
+
+
+@pytest.mark.parametrize(
+    ("files", "cause"),
+    [
+        ({"periods.csv": "period,demand_mw\n"}, "has no rows"),
+        ({"periods.csv": "period,demand_mw\n49,1\n"}, "above the limit of 48"),
+        ({"facilities.csv": None}, "the required table `facilities` is missing"),
+        ({"lines.csv": FULL["lines.csv"]}, "needs the table `nodes`"),
+        ({"bids.csv": ""}, "is empty"),
+        ({"rules.toml": "balance_vesting_price = 0"}, "must be greater than 0"),
+    ],
+)
+def test_a_table_that_is_missing_or_empty_is_one_fault(tmp_path, files, cause):
+    (fault,) = faults_of(save(tmp_path, SMALL | files))
+    assert cause in fault.cause
+
+
+def test_a_node_term_needs_lines(tmp_path):
+    files = {**edited("security_terms.csv", "line,L1", "node,A"), "lines.csv": None}
+    (fault,) = faults_of(save(tmp_path, files))
+    assert (fault.row, fault.cause) == (2, "a node has no net injection in a day with no lines")
+
+
+def test_the_vesting_price_sets_the_bid_floor(tmp_path):
+    (fault,) = faults_of(save(tmp_path, {**FULL, "rules.toml": "balance_vesting_price = 300\nbid_floor = 100"}))
+    assert fault.cause == "400 is below the bid floor of 450 (1.5 x `balance_vesting_price`)"
+
+
+def test_great_expectations_finds_the_same_faults_and_all_at_once(tmp_path):
+    files = edited("starts.csv", "1,G1,100\n", "1,G1,100\n1,G1,90\n")
+    for table, old, new, *_ in SPOILT:
+        if old in files[f"{table}.csv"] and table != "periods":
+            files = edited(f"{table}.csv", old, new, files)
+    folder = save(tmp_path, files)
+    faults = faults_of(folder, expectations=True)
+    assert faults == faults_of(folder)
+    assert {Path(fault.file).stem for fault in faults} >= {table for table, *_ in SPOILT} - {"periods"}
+
+
+def test_many_faults_of_a_kind_end_in_a_count(tmp_path):
+    offers = SMALL["offers.csv"] + "".join(f"X{number},energy,1,1\n" for number in range(150))
+    faults = faults_of(save(tmp_path, {**SMALL, "offers.csv": offers}))
+    assert [fault.row for fault in faults] == list(range(3, 104))
+    assert "and 49 more of this kind, the last in row 152" in faults[-1].cause
