@@ -24,3 +24,4 @@ class Grid:
     delimiter: str | None = None  # None in a workbook
     code_page: str | None = None  # set where the text was not Unicode
     sheet: str | None = None
+    ends_abruptly: bool = False  # text with no line end after its last row

@@ -2,6 +2,7 @@
 
 import csv
 import io
+import re
 from collections import Counter
 from collections.abc import Callable
 from itertools import islice
@@ -61,7 +62,18 @@ def parse_grids(data: bytes, file: str, header_score: HeaderScore | None = None)
         while row and not row[-1]:  # a spreadsheet may save every column that was ever formatted
             row.pop()
     limits.check_shape(file, len(rows), max(map(len, rows), default=0))
-    return [Grid(file, rows, delimiter, code_page)]
+    if '"' in text:
+        _refuse_swallowed_rows(rows, delimiter, file)
+    return [Grid(file, rows, delimiter, code_page, ends_abruptly=not text.endswith(("\n", "\r")))]
+
+
+def _refuse_swallowed_rows(rows: list[list[str]], delimiter: str, file: str) -> None:
+    """Two ditto marks in a column of notes are valid CSV: one cell, which holds the rows between them."""
+    between_cells = re.compile(re.escape(delimiter) + "(?! )")  # in prose, a space follows
+    for number, row in enumerate(rows, 1):
+        for line in "".join(row).replace("\r", "\n").split("\n")[1:]:
+            if len(between_cells.findall(line)) >= max(len(row) - 1, 1):
+                raise refusal(file, 'a quote (") here takes in the rows below, up to the next quote', number)
 
 
 def _best_score(rows: list[list[str]], header_score: HeaderScore) -> int:

@@ -29,6 +29,7 @@ _PERIOD_WORDS = {
 }
 _ABOVE_HEADER = "looks like data, but stands above the header; was the header sorted in with the rows?"
 _NUMERAL = re.compile(r"[-+$( ]*[0-9][0-9.,]*\)?")
+_SPLIT_THOUSANDS = re.compile(r",[-$ ]*\d{1,3},0\d\d(?:\.\d+)?,")
 _SPLIT_NUMBER = re.compile(r"(?:^|,)[-$ ]*\d+,\d+(?:\.\d+)?(?:,|$)")
 
 
@@ -92,6 +93,8 @@ def lay_out_grid(table: Table, grid: Grid) -> Layout:
     columns = list(zip_longest(header, *body, fillvalue=""))
     place_columns(layout, [(column[0], _cells(column[1:], grid)) for column in columns], at + 1)
     layout.faults += summarised(_data_above(table, grid, at), lambda row: Fault(grid.file, _ABOVE_HEADER, row))
+    if grid.ends_abruptly and len(body) > 1 and len(body[-1]) < min(map(len, body[:-1])):
+        layout.notes.append(f"{grid.file}: the last row has fewer cells than the others; is the file cut short?")
     if grid.code_page:
         layout.notes.append(
             f"{grid.file}: read as Windows code page {grid.code_page}; if names look wrong, save as UTF-8"
@@ -149,7 +152,7 @@ def _misaligned(header: list[str], body: list[list[str]]) -> list[int]:
         spilt = [cell.strip() for cell in row[named:] if cell.strip()]
         if len(row) <= len(header):
             return any(cell.replace(".", "").isdigit() for cell in spilt)
-        return bool(spilt) or (not even and bool(_SPLIT_NUMBER.search(",".join(row))))
+        return bool(spilt) or bool((_SPLIT_THOUSANDS if even else _SPLIT_NUMBER).search(",".join(row)))
 
     return [at for at in np.flatnonzero(lengths > named).tolist() if is_shifted(body[at])]
 

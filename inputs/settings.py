@@ -26,6 +26,8 @@ _SECTION = re.compile(r"\s*\[+([^\]]*)\]")
 _LINE = re.compile(r" \(at line (\d+), column \d+\)")
 _COMMENT = re.compile(rb"""(?<![^\r\n])([^"'#\r\n]*+)#[^\r\n]*""")
 _DEEPEST = 4
+_MOST_KEYS = 500
+_MOST_BRACKETS = 100
 
 
 def read_rules(sources: Sequence[Source]) -> tuple[Rules, Places, list[Fault]]:
@@ -36,6 +38,7 @@ def read_rules(sources: Sequence[Source]) -> tuple[Rules, Places, list[Fault]]:
     for source in sources:
         try:
             given, lines = _read(source)
+            limits.check_count(str(source), len(given), _MOST_KEYS, "settings")
         except InputError as error:
             faults += error.faults
             continue
@@ -58,6 +61,7 @@ def _read(source: Source) -> tuple[dict[Key, Any], dict[Key, int]]:
     text = re.sub(r"\r+\n?", "\n", decode(data, file)[0]).replace("\xa0", " ")
     lines = text.split("\n")
     limits.check_count(file, max(map(len, lines)), 5000, "characters in a line")
+    limits.check_count(file, text.count("[") + text.count("{"), _MOST_BRACKETS, "tables and lists")
     try:
         return dict(flattened(tomllib.loads(text))), _line_numbers(lines)
     except (ValueError, RecursionError) as error:
@@ -130,6 +134,8 @@ def _nested(values: Mapping[Key, Any]) -> dict[str, Any]:
 def _fault_in(key: Key, value: Any) -> str | None:
     """Each key is tried alone, so that a bad standing value is reported even where the day overrides it."""
     name = shown(".".join(key), 100)
+    if _is_too_large(value):
+        return f"`{name}` is too large: the limit is {limits.MAX_SETTING:,.0f}"
     try:
         Rules.model_validate(_nested({key: value}))
     except ValidationError as error:
@@ -144,9 +150,13 @@ def _fault_in(key: Key, value: Any) -> str | None:
         elif problem["type"] in ("model_type", "dict_type"):
             wanted = f"must be a table of settings, such as [{'penalty' if key[0] == 'penalty' else 'reserve.primary'}]"
         return f"`{name}` {wanted}, not {shown(repr(value))}"
-    if isinstance(value, int | float) and abs(value) > limits.MAX_SETTING:
-        return f"`{name}` is too large: the limit is {limits.MAX_SETTING:,.0f}"
     return _fault_in_class_name(key[1]) if key[0] == "reserve" and len(key) > 1 else None
+
+
+def _is_too_large(value: Any) -> bool:
+    if isinstance(value, list | dict):
+        return any(map(_is_too_large, value.values() if isinstance(value, dict) else value))
+    return isinstance(value, int | float) and abs(value) > limits.MAX_SETTING
 
 
 def _suggestion(key: Key) -> str:

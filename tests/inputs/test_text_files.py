@@ -45,6 +45,8 @@ SAVED = {
     "typed headers": CLEAN.replace(HEADER, "PERIOD, Facility ,Product,Price ($/MWh),Quantity (MW)\n"),
     "keywords in any case": CLEAN.replace("energy", " ENERGY ").replace("primary", "Primary"),
     "dash for a blank": CLEAN.replace("\n,007", "\n-,007"),
+    "a delimiter after each row": HEADER + CLEAN.removeprefix(HEADER).replace("\n", ",\n"),
+    "a note of two lines": CLEAN.replace("mw\n", "mw,notes\n").replace("1500", '1500,"See\na, b, c, d, e, f"'),
     "all quoted": "".join('"' + line.replace(",", '","') + '"\n' for line in CLEAN.splitlines()),
     "columns reversed": "".join(",".join(line.split(",")[::-1]) + "\n" for line in CLEAN.splitlines()),
 }
@@ -78,6 +80,8 @@ REFUSED = [
     (CLEAN + "1,G1,energy,1e999,1\n", 4, "price", "infinite"),
     (CLEAN + "1,#REF!,energy,80,1\n", 4, "facility", "holds #REF!"),
     (HEADER + '1,"G1,energy,80,1\n2,G1,energy,80,1\n', 2, None, "quote"),
+    (HEADER.replace("\n", ",\n") + '1,G1,energy,80,1,"\n2,G1,energy,80,1,"\n', 2, None, "takes in the rows below"),
+    ("facility,product,price,quantity_mw,period\nG1,energy,4,020,5,\n", 2, None, "put quotes round"),
     ("1,G1,energy,80,1\n" + CLEAN, 1, None, "stands above the header"),
     ("Title\n\n" + CLEAN.replace(",80,", ",eighty,"), 5, "price", "`eighty` is not a number"),
     (CLEAN.replace("period", "perod"), 1, "perod", "it resembles `period`"),
@@ -117,6 +121,11 @@ def test_a_misspelt_optional_column_is_a_fault(tmp_path, header, meant):
     text = f"facility,participant,kind,capacity_mw,{header}\nG1,Genco,generator,200,1\n"
     (fault,) = read_alone(tmp_path, "facilities.csv", text)[1]
     assert f"it resembles `{meant}`" in fault.cause
+
+
+def test_a_file_that_stops_in_mid_row_is_noted(tmp_path):
+    notes = read_alone(tmp_path, "periods.csv", "period,demand_mw,vested_mwh\n1,100,20\n2,10")[2]
+    assert notes[0].endswith("is the file cut short?")
 
 
 def test_unrelated_columns_pass_with_a_note(tmp_path):
