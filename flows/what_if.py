@@ -36,12 +36,14 @@ def what_if(
     penalise a load for orders that it never had. So where the schedule changes, neither side uses the readings.
     """
     stored = Ledger(ledger).folder(date, revision)
-    day, before, made = stored.day(), stored.tables("views"), stored.revision
+    day, made = stored.day(), stored.revision
+    before: Views = stored.tables("views")
     carried = CapState.from_json(made.carried_in) if made.carried_in else None
     changed = changed_day(day, scenario)
     cleared = evaluate(changed, carried=carried, workers=workers, progress=progress, validate=False)
     (rescheduled,) = compare(before, cleared.views, "rescheduled")
-    after, notes = cleared.views, [*changed.notes, *_notes(day, rescheduled)]
+    after: Views = cleared.views
+    notes = [*changed.notes, *_notes(day, rescheduled)]
     if any(len(day.tables[name]) for name in TABLES if not TABLES[name].clears):
         readings = _readings_that_hold(day, [row["period"] for row in rescheduled])
         if rescheduled:

@@ -15,6 +15,7 @@ from ..sql import runner
 from ..store.contents import quoted
 from ..store.ledger import Ledger
 from ..store.query import explaining_errors
+from .tables import Row
 
 LedgerLike = Ledger | str | os.PathLike[str]
 
@@ -25,14 +26,14 @@ class Scope:
     def __init__(self, ledger: Ledger, con: duckdb.DuckDBPyConnection, first: dt.date, last: dt.date) -> None:
         self.ledger, self._con, self.first, self.last = ledger, con, first, last
 
-    def rows(self, query: str, **parameters: Any) -> list[dict[str, Any]]:
-        """The rows of a query in `sql/`, named as in `reports/periods`."""
-        return self._fetch(runner.text(query), parameters)
+    def rows(self, query: str, *parameters: Any) -> list[Row]:
+        """The rows of a query in `sql/`, named as in `reports/periods`. It calls the parameters $1, $2..."""
+        return self._fetch(runner.text(query), list(parameters))
 
-    def view(self, name: str, **equal_to: Any) -> list[dict[str, Any]]:
+    def view(self, name: str, **equal_to: Any) -> list[Row]:
         """The rows of a view, in the order of its columns."""
-        where = "".join(f" and {quoted(column)} = ${column}" for column in equal_to)
-        return self._fetch(f"from {quoted(name)} where true{where} order by all", equal_to)
+        where = "".join(f" and {quoted(column)} = ?" for column in equal_to)
+        return self._fetch(f"from {quoted(name)} where true{where} order by all", list(equal_to.values()))
 
     @cached_property
     def missing_dates(self) -> list[dt.date]:
@@ -46,8 +47,8 @@ class Scope:
         rows = self.view("input_rules")
         return {row["setting"]: _setting(row["value"]) for row in rows}
 
-    def _fetch(self, sql: str, parameters: dict[str, Any]) -> list[dict[str, Any]]:
-        rows: list[dict[str, Any]] = self._con.sql(sql, params=parameters).to_arrow_table().to_pylist()
+    def _fetch(self, sql: str, parameters: list[Any]) -> list[Row]:
+        rows: list[Row] = self._con.sql(sql, params=parameters).to_arrow_table().to_pylist()
         return rows
 
 

@@ -37,7 +37,7 @@ class Period:
         self.facility = None if facility is None else self.facilities[facility]
         self.bids = scope.view("curtailment")
         self.bid = next((row for row in self.bids if row["facility"] == facility), None)
-        self.blocks = scope.rows("explain/margins", loss_factor=float(self.rules["loss_factor"]))
+        self.blocks = scope.rows("explain/margins", float(self.rules["loss_factor"]))
         # No view holds the counterfactual's limits, so both solves' are read as clearing left them.
         solved = scope.ledger.solved(scope.first, self.revision["revision"])["solved_constraints"]
         self._limits = solved.filter(pc.field("period") == period).to_pylist()

@@ -19,7 +19,7 @@ _RESERVE_PRICES = [
 
 def day_page(scope: Scope) -> Page:
     days, periods = scope.rows("reports/days"), scope.rows("reports/periods")
-    day, total, time = days[0], scope.rows("reports/summary", unit="day")[-1], plots.day_timeline(periods)
+    day, total, time = days[0], scope.rows("reports/summary", "day")[-1], plots.day_timeline(periods)
     sections = [
         prices.energy(time, periods, total),
         prices.published(scope, time),
@@ -50,7 +50,7 @@ def day_page(scope: Scope) -> Page:
 
 def range_page(scope: Scope) -> Page:
     days, periods = scope.rows("reports/days"), scope.rows("reports/periods")
-    *daily, total = scope.rows("reports/summary", unit="day")
+    *daily, total = scope.rows("reports/summary", "day")
     time, calendar = plots.half_hours(periods), plots.calendar(daily, "start")
     sections = [
         prices.energy_over_days(time, periods, total),
@@ -120,7 +120,7 @@ def _every_period(periods: Sequence[Row]) -> Section:
 
 def _every_day(scope: Scope, daily: Sequence[Row], total: Row) -> Section:
     unit = "day" if len(daily) <= _MOST_DAYS_LISTED else "month"
-    rows = daily if unit == "day" else scope.rows("reports/summary", unit=unit)[:-1]
+    rows = daily if unit == "day" else scope.rows("reports/summary", unit)[:-1]
     columns = [
         label("start", unit.capitalize(), lambda start: f"{start:%Y-%m-%d}" if unit == "day" else f"{start:%Y-%m}"),
         label("status", "Status"),

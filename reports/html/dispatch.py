@@ -17,7 +17,7 @@ _MOST_LINES = 10
 
 def dispatch(scope: Scope, time: Timeline, total: Row) -> Section:
     by_period = scope.first == scope.last
-    supply = scope.rows("reports/supply_by_participant", by_period=by_period)
+    supply = scope.rows("reports/supply_by_participant", by_period)
     demand = time.line("Demand", time.values("demand_mw" if by_period else "demand_mwh"), plots.INK, places=1)
     places = ("period", "period") if by_period else ("trading_date", "start")
     figure = time.figure([*_stack(time, supply, *places), demand], "MW" if by_period else "MWh a day")

@@ -43,7 +43,7 @@ def demand_response(scope: Scope, periods: Sequence[Row], days: Timeline | None 
     parts.append(_breaches(scope))
     curtailed = sum(load["scheduled"] > 0 for load in loads)
     lead = (
-        f"{formats.count(len(loads), 'load')} bid, and {curtailed:,} {'was' if curtailed == 1 else 'were'} scheduled"
+        f"{formats.count(len(loads), 'load')} bid, and {curtailed or 'none'} {'were' if curtailed > 1 else 'was'} scheduled"
         f" to curtail. Payments came to {formats.dollars(total['payments'])}, and penalties to"
         f" {formats.dollars(total['penalties'])}."
     )

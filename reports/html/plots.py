@@ -119,7 +119,9 @@ def half_hours(periods: Sequence[Row]) -> Timeline:
 def calendar(days: Sequence[Row], key: str) -> Timeline:
     rows, x = _with_gaps(days, lambda row: row[key], PERIODS_A_DAY * _HALF_HOUR)
     axis: Json = {"type": "date", "hoverformat": "%a %e %b %Y", "tickformat": "%e %b\n%Y"}
-    if (days[-1][key] - days[0][key]).days < 10:  # Plotly would tick the hours
+    first, last = (dt.datetime.combine(days[end][key], dt.time()) for end in (0, -1))
+    axis["range"] = [first - dt.timedelta(hours=12), last + dt.timedelta(hours=12)]
+    if (last - first).days < 10:  # Plotly would tick the hours
         axis["dtick"] = _DAY_MS
     return Timeline(rows, x, axis)
 

@@ -24,22 +24,27 @@ const config = {
 
 const visible = () => [...document.querySelectorAll(".chart")].filter((chart) => !chart.closest("details:not([open])"));
 
-const NARROWEST = 200; // Plotly fails on a width of 0, which a hidden or collapsed window gives
+const NARROWEST = 200; // a hidden or collapsed window can give a width of 0
 const widths = new Map();
 
+// Drawn afresh at each width, because a chart that is resized keeps the margins of its old legend.
 function draw(chart) {
-  const [before, width] = [widths.get(chart), Math.max(chart.clientWidth, NARROWEST)];
-  widths.set(chart, width);
-  if (before !== undefined) {
-    return before === width || Plotly.relayout(chart, "width", width);
+  const width = Math.max(chart.clientWidth, NARROWEST);
+  if (widths.has(chart) && (widths.get(chart) === width || width === NARROWEST)) {
+    return null;
   }
+  widths.set(chart, width);
   const { data, layout } = JSON.parse(chart.nextElementSibling.textContent);
   return Plotly.newPlot(chart, data, { ...layout, template, width, height: chart.clientHeight }, config);
 }
 
 const drawAll = () => Promise.all(visible().map(draw));
 
-addEventListener("resize", drawAll);
+let settling;
+addEventListener("resize", () => {
+  clearTimeout(settling);
+  settling = setTimeout(drawAll, 150);
+});
 addEventListener("toggle", drawAll, true);
 for (const [event, printing] of [["beforeprint", true], ["afterprint", false]]) {
   addEventListener(event, () => {

@@ -61,7 +61,7 @@ def participants(scope: Scope, asked: tuple[str, ...] = ()) -> list[str]:
 
 
 def statement_of(scope: Scope, participant: str) -> Statement:
-    rows = scope.rows("reports/statement_totals", participant=participant)
+    rows = scope.rows("reports/statement_totals", participant)
     totals = {(row["trading_date"], row["charge"]): row for row in rows}
     days = {day["trading_date"]: day for day in scope.rows("reports/days")}
     by_charge = sorted((row for row in rows if row["charge"]), key=lambda row: terms.charge_order(row["charge"]))
@@ -74,6 +74,6 @@ def statement_of(scope: Scope, participant: str) -> Statement:
         days=[{**totals.get((date, None), _NOTHING), **day} for date, day in days.items()],
         charges=[row for row in by_charge if not row["trading_date"]],
         day_charges=[{**days[row["trading_date"]], **row} for row in day_charges],
-        postings=scope.rows("reports/statement_postings", participant=participant),
-        bids=scope.rows("reports/statement_bids", participant=participant),
+        postings=scope.rows("reports/statement_postings", participant),
+        bids=scope.rows("reports/statement_bids", participant),
     )

@@ -4,6 +4,7 @@ import csv
 from decimal import Decimal
 from pathlib import Path
 
+from ..tables import Row
 from .content import Statement
 
 COLUMNS = (
@@ -14,7 +15,7 @@ _STARTS_A_FORMULA = ("=", "+", "-", "@")
 
 
 def write_csv(statement: Statement, path: Path) -> None:
-    records = {
+    records: dict[str, list[Row]] = {
         "posting": statement.postings,
         "day_charge": statement.day_charges,
         "day": statement.days,

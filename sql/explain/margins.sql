@@ -1,5 +1,5 @@
--- One row for each block of one period's solves, with the price that it faces before any limit. A block is at the margin
--- if it could take or give up the next MW at that price. It is held if it is part accepted at some other price.
+-- One row for each block of one period's solves, with the price that it faces before any limit. A block is marginal if
+-- it could give the next MW at that price. It is held if it is part accepted at some other price.
 with solved_blocks as (
     select
         *,
@@ -44,7 +44,7 @@ placed as (
     cross join network
 ),
 
--- P(17): a load pays for the losses that the loss factor adds to it.
+-- P(17): a load pays for the losses that the loss factor, $1, adds to it.
 faced as (
     select
         nodes.run,
@@ -52,7 +52,7 @@ faced as (
         placed.kind,
         if(count(distinct placed.node) = 1, min(placed.node), null) as node,
         sum(placed.proportion * nodes.raw_price) / sum(placed.proportion)
-        * if(placed.kind = 'load', 1 + $loss_factor, 1) as raw_price
+        * if(placed.kind = 'load', 1 + $1, 1) as raw_price
     from placed
     inner join solved_nodes as nodes on placed.node = nodes.node
     group by nodes.run, placed.facility, placed.kind
@@ -87,4 +87,4 @@ select
         when part_accepted then 'held'
     end as role
 from priced
-order by role desc nulls last, product, price, facility, block
+order by product, price, facility, block

@@ -1,13 +1,17 @@
 -- One row a day: its revision, status and due dates.
 select
-    days.*,
+    days.trading_date,
+    days.periods,
+    days.metered,
+    days.provisional,
+    days.meters_due,
+    days.payment_due,
     revisions.revision,
     revisions.reason,
     revisions.changed,
     revisions.demo,
     revisions.notes,
     revisions.created_at,
-    revisions.nemsettle_version,
     if(days.provisional, 'provisional', 'final') as status
 from trading_days as days
 inner join revisions on days.trading_date = revisions.trading_date

@@ -1,5 +1,5 @@
--- A participant's money by day and charge, by day, by charge, and in all; a null stands for all. A day's first revision
--- adjusts nothing, so `previous_total` and `adjustment` are null until some day of the row has been revised.
+-- The money of participant $1 by day and charge, by day, by charge, and in all; a null stands for all. A day's first
+-- revision adjusts nothing, so `previous_total` and `adjustment` are null until some day of the row has been revised.
 with sides as (
     select
         postings.trading_date,
@@ -8,7 +8,7 @@ with sides as (
         if(revisions.revision > 1, 0, null) as previous_amount
     from postings
     inner join revisions on postings.trading_date = revisions.trading_date
-    where postings.participant = $participant
+    where postings.participant = $1
     union all
     select
         trading_date,
@@ -16,7 +16,7 @@ with sides as (
         0 as amount,
         amount as previous_amount
     from previous_postings
-    where participant = $participant
+    where participant = $1
 )
 
 select

@@ -1,4 +1,4 @@
--- One row for each $unit (`day` or `month`), then one for them all, whose `start` is null. Means are over periods.
+-- One row for each $1 (`day` or `month`), then one for them all, whose `start` is null. Means are over periods.
 with loads as (
     select
         trading_date,
@@ -12,7 +12,7 @@ with loads as (
 periods as (
     select
         prices.*,
-        cast(date_trunc($unit, prices.trading_date) as date) as start,
+        cast(date_trunc($1, prices.trading_date) as date) as start,
         coalesce(loads.payments, 0) as payments,
         coalesce(loads.penalties, 0) as penalties
     from prices

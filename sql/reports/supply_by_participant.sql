@@ -1,9 +1,9 @@
--- One row for each participant on each day, or in each period if $by_period: what it was scheduled to supply.
+-- One row for each participant on each day, or in each period if $1: what it was scheduled to supply.
 select
     dispatch.trading_date,
-    if($by_period, dispatch.period, null) as period,
+    if($1, dispatch.period, null) as period,
     facilities.participant,
-    sum(exact(dispatch.energy_mw)) * if($by_period, 1, 0.5) as supplied
+    sum(exact(dispatch.energy_mw)) * if($1, 1, 0.5) as supplied
 from dispatch
 inner join input_facilities as facilities
     on dispatch.trading_date = facilities.trading_date and dispatch.facility = facilities.facility

@@ -196,9 +196,9 @@ def test_the_demo_fits_a_phone_and_prints_at_full_width(shown, tmp_path):
     report = shown(tmp_path / "ledger", date)
     page, width = report.page, "document.querySelector('#chart-usep .main-svg').width.baseVal.value"
     page.set_viewport_size({"width": 1, "height": 1})
-    page.wait_for_function(f"{width} < 300")
+    assert page.evaluate(f"drawAll().then(() => {width})") == 960
     page.set_viewport_size({"width": 420, "height": 900})
-    page.wait_for_function(f"300 < {width} && {width} < 420")
+    page.wait_for_function(f"{width} < 420")
     assert report.overflow() == 0
     page.evaluate(f"addEventListener('beforeprint', () => {{ window.printedWidth = {width}; }})")
     pages = len(re.findall(rb"/Type\s*/Page\b", page.pdf(format="A4")))

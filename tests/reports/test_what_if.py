@@ -97,6 +97,13 @@ def test_a_line_outage(what_if, named_ledger):
     assert (result.after("usep"), result.after("shortfall_mw")) == ({2: 4500}, {2: 25})
 
 
+@pytest.mark.parametrize("date", [DATE, days.NEXT])
+def test_no_change_makes_no_difference(what_if, random_ledger, date):
+    result = what_if("--demand", "+0", date=date, ledger=random_ledger)
+    assert result["participants"]
+    assert (result["periods"], [row for row in result["charges"] if row["change"]]) == ([], [])
+
+
 def test_two_revisions(what_if, nemsettle, ledger):
     result = what_if("--revisions", 1, 2)
     assert result.changes == {
