@@ -19,6 +19,7 @@ _MOST_VECTORS_TO_ENUMERATE = 2000
 _PATIENCE_PER_PERIOD = 8  # vectors tried without the mismatch falling by the share below
 _PROGRESS = 0.01
 _STEPS_PER_ROUND, _MOST_ROUNDS = 10, 40
+_RESTARTS = 12
 _MOST_PROOFS = 6
 # SCIP takes milliseconds for so few prices, so every vector of a small case can have its proof.
 _MOST_PERIODS_TO_PROVE_ALL, _MOST_VECTORS_TO_PROVE_ALL = 4, 300
@@ -28,7 +29,7 @@ _MOST_PERIODS_TO_PROVE_ALL, _MOST_VECTORS_TO_PROVE_ALL = 4, 300
 class Move:
     """`period` counts from 0, and is None where the move is not one period's step."""
 
-    kind: Literal["start", "worst period", "neighbour", "proof", "best"]
+    kind: Literal["start", "worst period", "neighbour", "restart", "proof", "best"]
     period: int | None
     outcome: Outcome
 
@@ -49,7 +50,8 @@ def search(market: Market, start: Steps | None = None) -> Search:
     for _ in range(_MOST_PROOFS):
         cycled |= _move_worst_period(market, moves)
         _try_neighbours(market, moves)
-        found = min(market.outcomes.values(), key=_mismatch)
+        _restart(market, moves)
+        found = _best(market)
         if found.steps in proved:
             break
         outcome = proved[found.steps] = market.prove(found.steps)
@@ -102,7 +104,7 @@ def _try_neighbours(market: Market, moves: list[Move]) -> None:
     """A best-first search from the best vector so far. A small case is searched to the last vector."""
     small = math.prod(market.step_counts) <= _MOST_VECTORS_TO_ENUMERATE
     patience = math.inf if small else _PATIENCE_PER_PERIOD * len(market.curves)
-    best, idle = min(market.outcomes.values(), key=_mismatch), 0
+    best, idle = _best(market), 0
     milestone_mw = best.total_mismatch_mw
     failures: Counter[tuple[int, int]] = Counter()
     frontier, visited = sorted(_neighbours(market, best, failures)), {best.steps}
@@ -124,6 +126,20 @@ def _try_neighbours(market: Market, moves: list[Move]) -> None:
             heapq.heappush(frontier, neighbour)
 
 
+def _restart(market: Market, moves: list[Move]) -> None:
+    """Algorithm 2 again from near the best vector: a tight cap leaves several valleys. Seeded, so always the same."""
+    random, last = np.random.default_rng(0), np.array(market.step_counts) - 1
+    for _ in range(_RESTARTS):
+        best = _best(market)
+        if not best.total_mismatch_mw:
+            return
+        shaken = np.clip(best.steps + random.integers(-1, 2, len(last)), 0, last)
+        _move_worst_period(market, [Move("restart", None, market.outcome(tuple(shaken.tolist())))])
+        if _best(market).total_mismatch_mw < best.total_mismatch_mw - TOLERANCE_MW:
+            moves.append(Move("restart", None, _best(market)))
+            _try_neighbours(market, moves)
+
+
 def _neighbours(
     market: Market, outcome: Outcome, failures: Counter[tuple[int, int]]
 ) -> Iterator[tuple[float, bool, int, float, int, Steps]]:
@@ -143,6 +159,10 @@ def _moved(market: Market, steps: Steps, period: int, direction: int) -> Steps |
 def _is_tiny(market: Market) -> bool:
     counts = market.step_counts
     return len(counts) <= _MOST_PERIODS_TO_PROVE_ALL and math.prod(counts) <= _MOST_VECTORS_TO_PROVE_ALL
+
+
+def _best(market: Market) -> Outcome:
+    return min(market.outcomes.values(), key=_mismatch)
 
 
 def _mismatch(outcome: Outcome) -> float:

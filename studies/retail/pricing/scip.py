@@ -14,6 +14,7 @@ def prove(problem: Problem, known: Answer, time_limit_s: float) -> Answer:
     model, x, takings = _model(problem.revenue, time_limit_s)
     revenue = problem.revenue
     start = list(zip(x, known.x, strict=True))
+    earned: Any
     if revenue(problem.cheapest) >= revenue.cap:
         earned = revenue.cap  # the optimum then lies on the cap, and a linear objective is far quicker to prove
     else:
