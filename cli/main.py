@@ -1,5 +1,6 @@
 """The `nemsettle` command: finds the subcommands, and turns errors into messages and exit statuses."""
 
+import gc
 import importlib
 import os
 import pkgutil
@@ -10,6 +11,7 @@ import click
 
 from ..core.errors import NemsettleError
 from ..core.telemetry import switch_off
+from ..flows.outcome import was_interrupted
 from . import commands
 
 
@@ -54,7 +56,7 @@ def run(arguments: Sequence[str]) -> int:
     except Exception as error:
         if "--debug" in arguments:
             raise
-        click.echo(_describe(error), err=True)
+        click.echo("Interrupted." if was_interrupted(error) else _describe(error), err=True)
         return error.exit_status if isinstance(error, NemsettleError) else 1
 
 
@@ -64,5 +66,13 @@ def _describe(error: Exception) -> str:
     return f"Error: {type(error).__name__}: {error}\nThis is a fault in nemsettle. --debug shows where it arose."
 
 
+def collect_rarely() -> None:
+    """The libraries' imports make a million objects that all stay, and the default collector keeps rescanning them."""
+    gc.set_threshold(200_000, 20, 100)
+
+
 def main() -> None:
-    sys.exit(run(sys.argv[1:]))
+    collect_rarely()
+    status = run(sys.argv[1:])
+    gc.freeze()  # spares the exit a last collection
+    sys.exit(status)

@@ -4,7 +4,7 @@ import datetime as dt
 import hashlib
 from collections.abc import Mapping
 from dataclasses import dataclass
-from functools import cached_property
+from functools import cache, cached_property
 
 import pandas as pd
 
@@ -31,7 +31,9 @@ class Day:
         unknown = set(tables) - set(TABLES)
         if unknown:
             raise ValueError(f"no such table: {', '.join(sorted(unknown))}")
-        whole = {name: _canonical(table, tables.get(name, pd.DataFrame())) for name, table in TABLES.items()}
+        whole = {
+            name: _canonical(TABLES[name], tables[name]) if name in tables else _empty(name).copy() for name in TABLES
+        }
         return cls(trading_date, whole, rules, notes)
 
     @cached_property
@@ -52,6 +54,11 @@ class Day:
     def clearing_digests(self) -> dict[str, str]:
         """Days that agree on these have the same schedule."""
         return {name: digest for name, digest in self.digests.items() if name == "rules" or TABLES[name].clears}
+
+
+@cache
+def _empty(name: str) -> pd.DataFrame:
+    return _canonical(TABLES[name], pd.DataFrame())
 
 
 def _canonical(table: Table, frame: pd.DataFrame) -> pd.DataFrame:

@@ -16,6 +16,7 @@ from .formulation import build_market
 from .losses import LossCorrection
 from .period import PeriodSolver, Run
 from .results import Runs, tabulate
+from .solving.first_basis import first_basis
 from .solving.highs import Basis, Clock, Simplex
 from .solving.optimum import Method
 from .solving.problem import DayProblem, Problem
@@ -76,7 +77,7 @@ class _Clearing:
         total, shown = len(self._periods), 0
         progress(0, total)
         lanes = lanes_of(self.starts, total)
-        seed = pool.submit(self._first_basis).result() if len(lanes) > 1 and self._method == "decomposed" else None
+        seed = pool.submit(self._first_basis).result() if self._method == "decomposed" else None
         for lane in lanes:
             self._tasks.append(pool.submit(self._solve_lane, pool, lane, seed))
         while shown < total:
@@ -89,7 +90,8 @@ class _Clearing:
     def _first_basis(self) -> Basis:
         """The only cold start of the day."""
         start_mw = self.starts.start_mw(0, self.starts.any_levels_before(0))
-        return Simplex(self._clock(0, ACTUAL)).solve(self.starts.apply(self.problem, 0, start_mw)).basis
+        problem = self.starts.apply(self.problem, 0, start_mw)
+        return first_basis(self.problem, problem, self.dataset.point_flow_mw.values[0], Simplex(self._clock(0, ACTUAL)))
 
     def _solve_lane(self, pool: ThreadPoolExecutor, lane: list[int], basis: Basis | None) -> None:
         levels_mw = self.starts.any_levels_before(lane[0])

@@ -1,9 +1,10 @@
 import pytest
 
-from nemsettle.cli.main import run
+from nemsettle.cli.main import collect_rarely, run
 from nemsettle.core.telemetry import switch_off
 
 switch_off()
+collect_rarely()
 
 
 @pytest.fixture

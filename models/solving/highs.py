@@ -11,6 +11,7 @@ from ...core.errors import SolveError
 from .problem import Problem
 
 Basis = highspy.HighsBasis
+BASIC, NONBASIC = int(highspy.HighsBasisStatus.kBasic), int(highspy.HighsBasisStatus.kNonbasic)
 
 # Net benefit is proven this close to the optimum, in $/h. A relative gap would allow thousands of dollars.
 OPTIMALITY_GAP = 0.01
@@ -121,6 +122,21 @@ class Simplex:
         self._highs.changeRowsBounds(len(at), at, problem.row_lower[at], problem.row_upper[at])
         at = _differing((last.cost, problem.cost))
         self._highs.changeColsCost(len(at), at, problem.cost[at])
+
+
+def basis_of(column_status: np.ndarray, row_status: np.ndarray) -> Basis:
+    """A guess, which HiGHS mends if it is singular."""
+    named = {int(status): status for status in highspy.HighsBasisStatus.__members__.values()}
+    basis = Basis()
+    basis.col_status, basis.row_status = (
+        [named[code] for code in part.tolist()] for part in (column_status, row_status)
+    )
+    basis.alien = True
+    return basis
+
+
+def statuses_of(basis: Basis) -> tuple[np.ndarray, np.ndarray]:
+    return np.fromiter(map(int, basis.col_status), int), np.fromiter(map(int, basis.row_status), int)
 
 
 def solve_mip(
