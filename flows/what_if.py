@@ -71,9 +71,14 @@ def _readings_that_hold(day: Day, rescheduled: Sequence[int]) -> dict[str, pd.Da
     return tables
 
 
+def _scales(period: Row) -> bool:
+    """With no load served on one side there is no proportion, and no withdrawals would leave nobody to bear a cost."""
+    return bool(period["before_mw"] and period["after_mw"])
+
+
 def _scaled(withdrawals: pd.DataFrame, rescheduled: Sequence[Row]) -> pd.DataFrame:
     """Each buyer's withdrawals move in proportion to the load that is served."""
-    ratios = {row["period"]: row["after_mw"] / row["before_mw"] for row in rescheduled if row["before_mw"]}
+    ratios = {row["period"]: row["after_mw"] / row["before_mw"] for row in rescheduled if _scales(row)}
     ratio = pd.Series([ratios.get(period, 1.0) for period in withdrawals.period], withdrawals.index, dtype=float)
     return withdrawals.assign(
         **{name: withdrawals[name] * ratio for name in ("contestable_mwh", "non_contestable_mwh")}
@@ -93,5 +98,7 @@ def _notes(day: Day, rescheduled: Sequence[Row]) -> Iterator[str]:
         )
     if len(day.tables["withdrawals"]) and any(row["before_mw"] != row["after_mw"] for row in rescheduled):
         yield "Each buyer's withdrawals move in proportion to the load that is served."
+        if dark := [row["period"] for row in rescheduled if not _scales(row)]:
+            yield f"In {formats.in_periods(dark)} one side serves no load, so withdrawals stay as they were given."
     if (day.tables["starts"].period > min(periods)).any():
         yield "Later periods keep the start levels that were given for the day, whatever the new schedule before them."

@@ -42,11 +42,10 @@ def demand_response(scope: Scope, periods: Sequence[Row], days: Timeline | None 
         parts.append(Chart("payments", "Payments and penalties", days.figure(traces, "$ a day", barmode="group"), 240))
     parts.append(_breaches(scope))
     curtailed = sum(load["scheduled"] > 0 for load in loads)
-    lead = (
-        f"{formats.count(len(loads), 'load')} bid, and {curtailed or 'none'} {'were' if curtailed > 1 else 'was'} scheduled"
-        f" to curtail. Payments came to {formats.dollars(total['payments'])}, and penalties to"
-        f" {formats.dollars(total['penalties'])}."
-    )
+    scheduled = f"{curtailed or 'none'} {'were' if curtailed > 1 else 'was'} scheduled to curtail"
+    payments, penalties = formats.dollars(total["payments"]), formats.dollars(total["penalties"])
+    sums = f"Payments came to {payments}, and penalties to {penalties}."
+    lead = f"{formats.count(len(loads), 'load')} bid, and {scheduled}. {sums}"
     return Section("loads", _TITLE, lead, parts)
 
 

@@ -71,6 +71,13 @@ def test_a_unit_that_is_out_is_not_paid_for_its_meter(what_if):
     assert result.changes == {"Genco A": -10_000, "Genco B": 30_000, "Retailer": -20_000}
 
 
+def test_a_blackout_still_has_buyers_to_bear_its_costs(what_if):
+    result = what_if("--outage", "Base", "--outage", "Mid", "--outage", "Peak", "--periods", "1")
+    assert "In period 1 one side serves no load, so withdrawals stay as they were given." in result["notes"]
+    # Nothing is sold. The load's 5 MWh earn 500 x 75 / 3 / 5 = 2,500 each, at Class B's 0.75.
+    assert result.changes == {"Genco A": -10_000, "Genco B": -5000, "Aggregator": 9375, "Retailer": 5625}
+
+
 def test_without_bids_the_price_is_cusep_and_nothing_is_paid(what_if):
     result = what_if("--no-bids", "--revision", 1)
     assert result.after("usep") == {2: 500, 3: 4500}
