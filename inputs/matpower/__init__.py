@@ -102,7 +102,7 @@ def _offers(case: Case, running: pd.DataFrame, useful_mw: float, notes: list[str
 
 
 def _rules(offers: pd.DataFrame) -> Rules:
-    """The case's limits are hard, so penalties lie far above its costs. Price limits move only if a cost is past them."""
+    """The case's limits are hard, so penalties lie far above its costs. Price limits move only if they must."""
     usual, dearest = Rules(), offers.price.abs().max()
     limit = 100 * 10.0 ** math.ceil(math.log10(max(1000, dearest)))
     price_limits = {"energy_price_cap": limit, "energy_price_floor": -limit, "offer_price_floor": -limit}

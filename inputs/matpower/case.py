@@ -19,7 +19,8 @@ _COLUMNS = {
     "bus": {"bus_i": 0, "type": 1, "Pd": 2, "Gs": 4},
     "gen": {"bus": 0, "status": 7, "Pmax": 8, "Pmin": 9},
     "branch": {
-        "fbus": 0, "tbus": 1, "r": 2, "x": 3, "rateA": 5, "ratio": 8, "angle": 9, "status": 10, "angmin": 11, "angmax": 12
+        "fbus": 0, "tbus": 1, "r": 2, "x": 3, "rateA": 5, "ratio": 8, "angle": 9, "status": 10,
+        "angmin": 11, "angmax": 12,
     },
     "gencost": {"model": 0, "n": 3},
     "dcline": {"status": 2},
