@@ -49,8 +49,9 @@ def make_fleet(random: Generator, generators: int, loads: int) -> Fleet:
     peakers = _units(labels[generators - peaker_count :], random.uniform(90, 110, peaker_count), 4.0)
     outages = int(large_count * 0.2)
     capacity = sum(units.capacity_mw.sum() for units in (large, small, peakers))
-    # Demand leaves room for the outages and for reserve, which matters most in a small fleet.
-    peak = min(0.725 * capacity, 0.88 * capacity - 430 * outages if outages else 0.7 * capacity)
+    # At the peak of the outages, prices reach the loads' bids. A small fleet needs more of itself for reserve.
+    available = capacity - outages * large.capacity_mw.mean()
+    peak = available * np.interp(large_count, [1, 5, 21], [0.7, 0.85, 0.89])
     return Fleet(large, small, peakers.assign(min_stable_mw=30.0), _loads(random, loads, peak), outages, float(peak))
 
 
