@@ -1,11 +1,16 @@
 """The sidecar of `serve` that registers the daily run and executes it, each time in a fresh process."""
 
 import asyncio
+import contextlib
 import hashlib
+import os
 import socket
+import threading
+import time
 from pathlib import Path
 from typing import Any
 
+from .server import ServerError, check_health
 from .sidecar import Lifeline, run_sidecar
 
 POLL_S = 5
@@ -37,11 +42,22 @@ async def _run(lifeline: Lifeline, cron: str, parameters: dict[str, Any]) -> Non
     lifeline.ready("ready")
     while not (lifeline.cut.is_set() or running.done()):
         await asyncio.sleep(0.2)
+    if running.done():
+        return await running
     if runner.started:
-        await runner.astop()
-    else:
-        running.cancel()
-    await running
+        threading.Thread(target=_end_with_the_server, args=(lifeline,), daemon=True).start()
+        await runner.astop()  # cancels the run in hand, and pauses the schedule
+        await running
+    lifeline.end(0)
+
+
+def _end_with_the_server(lifeline: Lifeline) -> None:
+    """After `kill -9` the embedded server is stopping too, and Prefect would go on trying to tell it."""
+    with contextlib.suppress(ServerError):
+        while True:
+            check_health(os.environ["PREFECT_API_URL"])
+            time.sleep(0.5)
+    lifeline.end(0)
 
 
 def _deployment_name(ledger: str) -> str:

@@ -48,7 +48,7 @@ class Server:
             self._keep_private()
             self._start()
         else:
-            _check_health(self.api_url)
+            check_health(self.api_url)
 
     @property
     def address(self) -> str:
@@ -136,7 +136,7 @@ def _without_password(url: str) -> str:
     return scheme + separator + rest.rpartition("@")[2]
 
 
-def _check_health(api_url: str) -> None:
+def check_health(api_url: str) -> None:
     """Fails in a moment where Prefect's client would retry. Certificates and passwords are left to that client."""
     import httpx
 

@@ -47,8 +47,10 @@ def _settings(folder: Path, address: str) -> dict[str, str]:
 async def _serve(lifeline: Lifeline, listener: socket.socket, folder: Path, ui: bool) -> None:
     gc.disable()  # start-up makes millions of objects and frees none
     import uvicorn
+    from prefect.server.api.collections import KNOWN_VIEWS
     from prefect.server.api.server import create_app
 
+    KNOWN_VIEWS.update(dict.fromkeys(KNOWN_VIEWS, ""))  # Prefect's bundled catalogues, not those on the internet
     await _migrate(folder)
     app = _RunWatcher(create_app(ephemeral=not ui))
     gc.freeze()

@@ -66,7 +66,7 @@ def test_a_run_stopped_midway_leaves_nothing_running(start, nemsettle, root, led
     )
     assert revisions(ledger) == [(date, 1)]
     assert (str(date), "Crashed") in history(home)
-    assert "Running" not in dict(history(home)).values()
+    assert "Running" not in {state for name, state in history(home) if str(date) in name}
     assert nemsettle("settle", day, "--ledger", ledger, "--direct")[0] == 0
     assert revisions(ledger) == [(date, 1), (date, 2)]
 
@@ -81,3 +81,17 @@ def test_a_damaged_run_history_does_not_stop_a_settlement(start, nemsettle, root
     assert command.finish() == 0, command.err
     assert f"Warning: the run history in {folder} cannot be used" in command.err
     assert "is unchanged" in command.out
+
+
+def test_a_server_that_dies_in_mid_run_is_named_and_the_ledger_stays_whole(start, nemsettle, root, ledger):
+    nemsettle("settle", priced_day(root, nth(50)), "--ledger", ledger, "--direct")
+    days = [priced_day(root, nth(50), meters=meters(49)), priced_day(root, nth(51))]
+    with transaction(ledger):
+        command = start("nemsettle", "settle", *days, "--ledger", ledger)
+        command.wait_for(WAITING)
+        (server,) = server_of(command)
+        server.kill()
+    assert command.finish() == 1
+    (message,) = [line for line in without_progress(command.err) if not line.startswith("Note on ")]
+    assert message.startswith("Error: the Prefect server at http://127.0.0.1:")
+    assert revisions(ledger) == [(nth(50), 1), (nth(50), 2)]

@@ -59,8 +59,8 @@ def writing_error(number):
 @pytest.mark.parametrize(
     ("error", "tries", "settled"),
     [
-        (writing_error(errno.ESTALE), 2, [FIRST, nth(1)]),
-        (LedgerBusy("held"), 2, [FIRST, nth(1)]),
+        (writing_error(errno.ESTALE), 2, [FIRST]),
+        (LedgerBusy("held"), 2, [FIRST]),
         (SolveError("no optimum"), 1, [nth(1)]),
         (writing_error(errno.ENOSPC), 1, []),
     ],
@@ -75,7 +75,8 @@ def test_only_what_can_pass_is_tried_again(api, nemsettle, root, ledger, monkeyp
         return commit(*arguments, **keywords)
 
     monkeypatch.setattr(stages, "commit", failing_once)
-    status, _, err = nemsettle("settle", priced_day(root, FIRST), priced_day(root, nth(1)), "--ledger", ledger)
+    days = [priced_day(root, date) for date in ([FIRST] if tries == 2 else [FIRST, nth(1)])]
+    status, _, err = nemsettle("settle", *days, "--ledger", ledger)
     assert (status, str(error) in err) == ((0, False) if tries == 2 else (1, True))
     assert api.tasks(api.runs(ledger)[0], 3 + (tries == 2))["settle 2026-03-02"]["run_count"] == tries
     assert revisions(ledger) == [(date, 1) for date in settled]

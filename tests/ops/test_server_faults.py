@@ -34,8 +34,9 @@ def test_an_unreachable_server_is_named(nemsettle, root, ledger, monkeypatch, cl
     assert f"cannot reach the Prefect server at http://127.0.0.1:{closed_port}/api (PREFECT_API_URL)" in err
     assert "secret" not in err
     assert not ledger.exists()
-    assert nemsettle("settle", day, "--ledger", ledger, "--direct")[0] == 0
-    assert revisions(ledger) == [(FIRST, 1)]
+    if command == "settle":  # as the message advises
+        assert nemsettle("settle", day, "--ledger", ledger, "--direct")[0] == 0
+        assert revisions(ledger) == [(FIRST, 1)]
 
 
 def test_an_address_without_a_scheme_is_explained(nemsettle, root, ledger, monkeypatch, closed_port):

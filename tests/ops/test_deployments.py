@@ -1,0 +1,48 @@
+"""`prefect.yaml`, by the commands in docs/operations.md."""
+
+import datetime as dt
+import shutil
+
+import pytest
+
+from nemsettle.flows.orchestration.days import yesterday
+from support.commands import wait_until
+from support.days import ROOT
+from support.operations import meters, priced_day, revisions
+
+pytestmark = pytest.mark.xdist_group("prefect")
+
+
+def test_a_process_worker_completes_both_deployments(own_server, start, root, ledger, tmp_path):
+    api = own_server
+    variables = {"PREFECT_API_URL": api.url, "NEMSETTLE_DAYS": str(root), "NEMSETTLE_LEDGER": str(ledger)}
+    variables["PREFECT_WORKER_QUERY_SECONDS"] = "2"
+    shutil.copy(ROOT / "prefect.yaml", tmp_path)
+    worker = start("prefect", "worker", "start", "--pool", "nemsettle", "--type", "process", **variables)
+    worker.wait_for("started!")
+    wait_until(lambda: api.call("POST", "work_pools/count"), "the work pool", worker)
+    deploy = start("prefect", "--no-prompt", "deploy", "--all", **variables)
+    assert deploy.finish() == 0, deploy.out + deploy.err
+    daily = api.call("GET", "deployments/name/settle-daily/daily")
+    backfill = api.call("GET", "deployments/name/settle-backfill/backfill")
+    (schedule,) = daily["schedules"]
+    assert (schedule["schedule"]["cron"], schedule["schedule"]["timezone"]) == ("0 6 * * *", "Asia/Singapore")
+    api.call("POST", f"deployments/{daily['id']}/pause_deployment")  # 06:00 may come during the test
+
+    def run(deployment, **parameters):
+        created = api.call("POST", f"deployments/{deployment['id']}/create_flow_run", parameters=parameters)
+
+        def end():
+            state = api.call("GET", f"flow_runs/{created['id']}")["state"]
+            return state["type"] in ("COMPLETED", "FAILED", "CRASHED") and state
+
+        state = wait_until(end, "the run's end", worker, every_s=1)
+        assert state["name"] == "Completed", f"{state['message']}\n{worker.out}{worker.err}"
+
+    first, last = yesterday(), yesterday() + dt.timedelta(days=1)  # midnight may pass during the test
+    priced_day(root, first), priced_day(root, last)
+    run(backfill, first=str(first), last=str(last), workers=1)
+    assert revisions(ledger) == [(first, 1), (last, 1)]
+    priced_day(root, first, meters=meters(49))
+    run(daily, quiet_seconds=0)
+    assert revisions(ledger) == [(first, 1), (first, 2), (last, 1)]
