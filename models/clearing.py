@@ -4,6 +4,7 @@ A lane is a stretch of periods solved in order, each from the last one's basis. 
 the number of workers, so every solve takes the same path and gives the same bits.
 """
 
+import gc
 import os
 import threading
 from collections.abc import Callable
@@ -25,6 +26,7 @@ from .starts import Starts
 Progress = Callable[[int, int], None]
 
 _LANE_PERIODS = 3
+_LARGE_DAY_COLUMNS = 100_000
 
 
 def clear_day(
@@ -66,6 +68,8 @@ class _Clearing:
         self.dataset = build_dataset(day)
         self._periods = list(self.dataset.indexes["period"])
         self.problem = DayProblem(build_market(self.dataset), len(self._periods))
+        if self.problem.columns.in_day.size > _LARGE_DAY_COLUMNS:
+            gc.collect()  # linopy's model refers to itself, so its arrays would linger through later days
         self.starts = Starts(self.dataset)
         self._solver = PeriodSolver(self.dataset, self.problem, losses, method)
         self.cancelled = threading.Event()

@@ -25,6 +25,7 @@ def ramps_with_regulation(day: Dataset) -> DataArray:
 
 
 def declare_start_levels(m: Market, day: Dataset) -> None:
+    """D.19.1: `ramp` is output less its start level."""
     has_rate = day.is_running & (day.ramp_up_mw_per_min.notnull() | day.ramp_down_mw_per_min.notnull())
     applies = has_rate | ramps_with_reserve(day).any("reserve_class") | ramps_with_regulation(day)
     if applies.any():

@@ -38,6 +38,8 @@ def repository(tmp_path_factory):
         shutil.copytree(ROOT / stage, copy / stage, ignore=shutil.ignore_patterns("__pycache__"))
     for name in ("pyproject.toml", "README.md", "LICENSE", ".gitignore"):
         shutil.copy(ROOT / name, copy)
+    if not shutil.which("git") and os.environ.get("CI") != "true":
+        pytest.skip("git is not installed")
     git = ("git", "-c", "user.name=nemsettle", "-c", "user.email=tests@localhost", "-c", "commit.gpgsign=false")
     for step in (["init"], ["add", "."], ["commit", "-m", "Sources"]):
         call(*git, *step, cwd=copy)
