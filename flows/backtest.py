@@ -30,7 +30,8 @@ def backtest(
     progress: Progress | None = None,
 ) -> tuple[Backtest, list[str]]:
     """The result, and the notes of reading. Each replay carries its own cap, since the bid lowers MAP."""
-    days, notes = _days_in(paths), []
+    days = _days_in(paths)
+    notes: list[str] = []
     for path in days:  # every fault is found before the first solve, and the days are read again to keep memory flat
         day = load_day(path, expectations=False)
         with_bid(as_scheduled(day, vested_share), bid)

@@ -6,10 +6,9 @@ from decimal import Decimal
 from pathlib import Path
 from typing import TextIO
 
-import duckdb
 import pyarrow as pa
 
-from ..core.telemetry import DUCKDB_OFFLINE
+from ..sql import runner
 from ..sql.auditing import CHECKS, Audit
 from ..sql.backtesting import Backtest
 from . import formats, rows, text
@@ -26,7 +25,7 @@ _WHEN = (label("trading_date", "Date", str), Column("period", "Period", str))
 
 
 def write_csv(table: pa.Table, out: TextIO) -> None:
-    with duckdb.connect(config=DUCKDB_OFFLINE) as con:
+    with runner.connect() as con:
         rows.write_csv(con.from_arrow(table), out)
 
 
@@ -115,7 +114,7 @@ def _findings(result: Backtest) -> Iterator[str]:
             "a payment needs a fall in price, and load that is not vested."
         )
     if any(result.curtailments["cap_applied"].to_pylist()):
-        yield "Under the temporary cap USEP can stay where it is, while the payment follows the fall in the uncapped price."
+        yield "Under the temporary cap USEP can stay where it is: the payment follows the fall in the uncapped price."
     if totals["periods_cap_changed"]:
         yield f"The bid changed the temporary cap's state in {count(totals['periods_cap_changed'], 'period')}."
 

@@ -88,9 +88,9 @@ class _Reader:
 
     def _read_download(self, download: Download) -> None:
         grids = [grid for grid in parse_grids(download.data, download.file, known_headers) if any(map(any, grid.rows))]
-        found = [(grid, find_header(grid)) for grid in grids]
         # A stray file in a folder or a zip does no harm, but one named like a download must be one.
         expected = download.named or Path(download.file).name.lower().startswith(("usep", "wep", "delayedoffer"))
+        found = [(grid, find_header(grid, expected)) for grid in grids]
         if expected and not any(header for _, header in found):
             cause = (
                 "has no header of the operator's prices, uplifts or offer stacks, such as DATE, PERIOD, USEP ($/MWh)"

@@ -31,14 +31,14 @@ def known_headers(row: list[str]) -> int:
     return max(score(row) for score in _SCORES)
 
 
-def find_header(grid: Grid) -> tuple[Table, int] | None:
-    """The kind of file, and its header's index."""
+def find_header(grid: Grid, expected: bool) -> tuple[Table, int] | None:
+    """The kind of file, and its header's index. A file `expected` to be a download counts even if a column is lost."""
     filled = islice((at for at, row in enumerate(grid.rows) if any(row)), HEADER_ROWS)
     for at in filled:
         headers = [squash(cell[:100]) for cell in grid.rows[at][:200]]
         for kind, marks in _MARKS:
             names = set(map(column_spellings(kind).get, headers))
-            if names & marks and names & {"date", "period"}:
+            if names & marks and len(names & {"date", "period"}) >= (1 if expected else 2):
                 return kind, at
     return None
 

@@ -17,12 +17,12 @@ with prices as (
 
 uplifts as (
     select
-        cast(trading_date as date) as trading_date,
+        trading_date::date as trading_date,
         period,
         rate(exact(wep)) as wep,
         cents(exact(usep)) as usep,
         rate(
-            exact(uplift_files.usep) + exact(afp) + exact(heur) + exact(hlcu) + exact(meuc)
+            exact(usep) + exact(afp) + exact(heur) + exact(hlcu) + exact(meuc)
             + exact(emc_price_cap_fees) + exact(emc_price_adj_fees) + exact(pso_fees)
         ) as parts
     from uplift_files

@@ -24,7 +24,7 @@ doubts as (
     select
         *,
         undecided or lag(undecided, 1, true) over (order by slot) as near_gap,
-        lag(slot) over (order by slot) is distinct from slot - 1 as follows_absence
+        lag(slot, 1, 0) over (order by slot) != slot - 1 as follows_absence
     from periods
 ),
 

@@ -16,7 +16,7 @@ MARKET = {
         stack,energy,495,95
         stack,energy,500,1005""",
 }
-# With 10 MW less, the price stays at 100, falls from 500 to 495, falls from 495 to 350 (the bid's own), and stays at 500.
+# With the bid, the price stays at 100, falls from 500 to 495, falls from 495 to the bid's 350, and stays at 500.
 PERIODS = "period,demand_mw\n1,4000\n2,5000\n3,4904\n4,5500"
 
 

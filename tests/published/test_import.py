@@ -46,7 +46,9 @@ def test_the_ledger_sets_our_usep_beside_the_published_one(run_import, nemsettle
     settle(tmp_path / "days" / str(FIRST), tmp_path / "ledger", expectations=False, workers=1)
 
     def query(view):
-        return json.loads(nemsettle("query", "--ledger", tmp_path / "ledger", "--format", "json", f"from {view}")[1])
+        status, out, err = nemsettle("query", "--ledger", tmp_path / "ledger", "--format", "json", f"from {view}")
+        assert status == 0, err
+        return json.loads(out)
 
     compared = query("usep_comparison")
     assert compared[0] == {

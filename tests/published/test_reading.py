@@ -129,7 +129,7 @@ def test_files_pasted_one_below_another_read_the_same(tmp_path):
 def test_zips_and_folders_give_their_files(tmp_path, clean, saved):
     halves = [price_file(tmp_path / "half.csv", rows).read_bytes() for rows in (ROWS[:48], ROWS[48:])]
     members = {"2023/b.CSV": halves[0], "../a.csv": halves[1], "__MACOSX/._a.csv": b"\0\5", "terms.pdf": b"%PDF"}
-    year = saved(zipped({**members, "readme.txt": "Terms of use"}), "year.zip")
+    year = saved(zipped({**members, "readme.txt": "period,usep\n1,100"}), "year.zip")
     for path in (year, saved(zipped({"year.zip": year.read_bytes()}), "all.zip"), clean.parent):
         pd.testing.assert_frame_equal(prices(path), prices(clean))
     assert [note.removeprefix(f"{year}/").split()[0] for note in read_published([year]).notes] == [
