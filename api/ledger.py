@@ -37,11 +37,12 @@ class Ledger:
         self, sql: str, params: Sequence[Any] | Mapping[str, Any] | None = None, *, exact: bool = False
     ) -> "pd.DataFrame":
         """The rows of one SELECT. Prices and money come as floats, or with `exact` as `decimal.Decimal`."""
-        from ..store.query import explaining_errors, select
+        from ..store.query import run
 
-        with self._store.connect() as con, explaining_errors():
-            rows = select(con, sql, params)
-            return rows.to_arrow_table().to_pandas(date_as_object=False) if exact else rows.df()
+        if exact:
+            return self._store.query(sql, params).to_pandas(date_as_object=False)
+        with self._store.connect() as con:
+            return run(con, sql, params, lambda rows: rows.df())
 
     def view(
         self, name: str, date: dt.date | str | None = None, *, revision: int | None = None, exact: bool = False

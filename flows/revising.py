@@ -62,9 +62,16 @@ def commit_day(arrival: Arrival, root: Path, progress: Progress) -> Outcome:
         arrival.confirm()
         progress(date, "storing", 0, 0)
         notes += tuple(work.commit())
-    status = "revised" if latest else "settled"
     return Outcome(
-        arrival.path, date, status, revision.revision, revision.final, revision.solved, changed, repriced, notes
+        arrival.path,
+        date,
+        "revised" if latest else "settled",
+        revision.revision,
+        revision.final,
+        revision.solved,
+        changed,
+        repriced,
+        notes,
     )
 
 

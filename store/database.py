@@ -10,8 +10,9 @@ import os
 import shutil
 import signal
 import sys
-from collections.abc import Mapping
-from contextlib import closing, suppress
+import tempfile
+from collections.abc import Iterator, Mapping
+from contextlib import closing, contextmanager, suppress
 from pathlib import Path
 
 import duckdb
@@ -87,7 +88,8 @@ def _extend(path: Path, folders: Mapping[Key, Path]) -> None:
     fresh = not path.exists()
     try:
         # The oldest storage version, so that old clients open it. No log, because nobody sees the file unfinished.
-        with closing(attach(path, "storage_version 'v1.0.0', recovery_mode 'no_wal_writes'")) as con:
+        options = "storage_version 'v1.0.0', recovery_mode 'no_wal_writes'"
+        with _plainly_named(path) as plain, closing(attach(plain, options)) as con:
             if fresh:
                 contents.start(con)
             contents.add(con, sorted(set(folders) - contents.held(con)), folders)
@@ -97,6 +99,20 @@ def _extend(path: Path, folders: Mapping[Key, Path]) -> None:
             if os.strerror(code) in str(error):
                 raise OSError(code, os.strerror(code)) from error
         raise
+
+
+@contextmanager
+def _plainly_named(path: Path) -> Iterator[Path]:
+    """DuckDB cannot write where the path holds a question mark, which it takes for the start of a URL's query."""
+    if "?" not in str(path.resolve()):
+        yield path
+        return
+    with tempfile.TemporaryDirectory(prefix="nemsettle-") as scratch:
+        plain = Path(scratch) / path.name
+        if path.exists():
+            shutil.move(path, plain)
+        yield plain
+        shutil.move(plain, path)
 
 
 def _take_spare(root: Path, target: Path) -> bool:

@@ -15,7 +15,7 @@ from ..core.errors import InputError
 from ..core.solved import Solved
 from . import database, seals
 from .layout import DATABASE, FORMAT_FILE, REVISIONS, Key, check_format, folders_in
-from .query import Parameters, explaining_errors, open_read_only, select
+from .query import Parameters, open_read_only, run
 from .revision import Revision, RevisionFolder
 
 if TYPE_CHECKING:
@@ -97,8 +97,8 @@ class Ledger:
 
     def query(self, sql: str, params: Parameters = None) -> pa.Table:
         """The rows of one SELECT over the ledger's views."""
-        with self.connect() as con, explaining_errors():
-            return select(con, sql, params).to_arrow_table()
+        with self.connect() as con:
+            return run(con, sql, params, lambda rows: rows.to_arrow_table())
 
     @contextmanager
     def connect(self) -> Iterator[duckdb.DuckDBPyConnection]:

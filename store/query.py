@@ -1,9 +1,10 @@
 """Runs a user's SQL so that it can change nothing."""
 
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from concurrent.futures import ThreadPoolExecutor, wait
 from contextlib import contextmanager
 from pathlib import Path
-from typing import Any
+from typing import Any, TypeVar
 
 import duckdb
 
@@ -11,6 +12,10 @@ from ..core.errors import InputError, LedgerError
 from .database import attach, is_damage
 
 Parameters = Sequence[Any] | Mapping[str, Any] | None
+Relation = duckdb.DuckDBPyRelation
+_Rows = TypeVar("_Rows")
+
+_LISTEN_S = 0.2
 
 # Read-only is not enough: a SELECT can hold a COPY, and DuckDB always lets that reach an attached database's own path.
 _NO_FILES = """
@@ -29,7 +34,21 @@ def open_read_only(path: Path) -> duckdb.DuckDBPyConnection:
     return con
 
 
-def select(con: duckdb.DuckDBPyConnection, sql: str, params: Parameters = None) -> duckdb.DuckDBPyRelation:
+def run(con: duckdb.DuckDBPyConnection, sql: str, params: Parameters, fetch: Callable[[Relation], _Rows]) -> _Rows:
+    """On a thread of its own, because DuckDB does not always hear Ctrl-C while it works."""
+    with explaining_errors(), ThreadPoolExecutor(1, thread_name_prefix="query") as pool:
+        rows = pool.submit(lambda: fetch(_select(con, sql, params)))
+        try:
+            while not wait([rows], _LISTEN_S).done:
+                pass
+        finally:
+            while not rows.done():
+                con.interrupt()
+                wait([rows], _LISTEN_S)
+        return rows.result()
+
+
+def _select(con: duckdb.DuckDBPyConnection, sql: str, params: Parameters) -> Relation:
     statements = con.extract_statements(sql)
     if len(statements) != 1:
         raise InputError(f"Give one SQL statement, not {len(statements)}.")

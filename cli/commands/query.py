@@ -20,8 +20,8 @@ def command(ledger: Path, form: str, sql: str) -> None:
     """
     from ...reports.rows import FORMATS
     from ...store.ledger import Ledger
-    from ...store.query import explaining_errors, select
+    from ...store.query import run
 
     text = sys.stdin.read() if sql == "-" else sql
-    with Ledger(ledger).connect() as con, explaining_errors():
-        FORMATS[form](select(con, text), sys.stdout)
+    with Ledger(ledger).connect() as con:
+        run(con, text, None, lambda rows: FORMATS[form](rows, sys.stdout))

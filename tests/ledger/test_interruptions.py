@@ -83,8 +83,9 @@ def test_a_run_that_is_stopped_leaves_no_process_and_no_trace(start, ledger, tmp
 
 def test_ctrl_c_inside_a_query(start, ledger):
     run = start("query", "--ledger", ledger, "select sum(hash(range)) from range(1_000_000_000_000)")
-    wait_until(lambda: run.process.cpu_times().user > 2, "the query to be under way", run)
+    wait_until(lambda: run.process.cpu_times().user > 1.5, "the query to be under way", run)
     run.signal(signal.SIGINT)
+    wait_until(lambda: run.process.poll() is not None, "it to stop", patience_s=60)
     assert (run.finish(), run.err.strip()) == (1, "Interrupted.")
 
 
