@@ -13,8 +13,8 @@ MARK_NAMES = {POINT: "a decimal point", COMMA: "a decimal comma"}
 
 _MINUS = str.maketrans(dict.fromkeys("\u2212\u2012\u2013\u2010\u2011", "-") | {"\u2019": "'"})
 _PARTS = re.compile(
-    r"(?P<before>[-+]?) ?(?P<money>S?\$|SGD)? ?(?P<sign>[-+]?)(?P<digits>[0-9.,' ]*[0-9][.,]?)(?P<power>e[-+]?[0-9]{1,3})?"
-    r" ?(?P<percent>%)?(?P<after>S?\$|SGD)?",
+    r"(?P<before>[-+]?) ?(?P<money>S?\$|SGD)? ?(?P<sign>[-+]?)(?P<digits>[0-9.,' ]*[0-9][.,]?)"
+    r"(?P<power>e[-+]?[0-9]{1,3})? ?(?P<percent>%)?(?P<after>S?\$|SGD)?",
     re.IGNORECASE,
 )
 _LAYOUTS = {

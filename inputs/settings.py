@@ -6,7 +6,7 @@ from collections.abc import Iterator, Mapping, Sequence
 from itertools import pairwise
 from typing import Any
 
-from pydantic import ValidationError
+from pydantic import BaseModel, ValidationError
 
 from ..core.errors import Fault, InputError
 from ..core.rules import STANDARD_CLASSES, Penalties, ReserveClass, Rules
@@ -160,7 +160,7 @@ def _is_too_large(value: Any) -> bool:
 
 
 def _suggestion(key: Key) -> str:
-    sections = {"": Rules, "penalty": Penalties, "reserve": ReserveClass}
+    sections: dict[str, type[BaseModel]] = {"": Rules, "penalty": Penalties, "reserve": ReserveClass}
     own = key[0] if len(key) > 1 else ""
     homes = {"": "above the first [table]", "penalty": "under [penalty]", "reserve": "under [reserve.CLASS]"}
     for section, model in sections.items():

@@ -18,7 +18,7 @@ class Test(Protocol):
     @property
     def column(self) -> str: ...
 
-    def fails(self, rows: pd.DataFrame) -> pd.Series: ...
+    def fails(self, rows: pd.DataFrame) -> pd.Series | np.ndarray: ...
 
     def expectation(self) -> Expectation: ...
 
@@ -54,8 +54,8 @@ class Within:
     high: float | None = None
     above_low: bool = False
 
-    def fails(self, rows: pd.DataFrame) -> pd.Series:
-        values = rows[self.column].astype(float)
+    def fails(self, rows: pd.DataFrame) -> np.ndarray:
+        values = rows[self.column].to_numpy(float, na_value=np.nan)
         low, high = -float("inf") if self.low is None else self.low, float("inf") if self.high is None else self.high
         return (values <= low if self.above_low else values < low) | (values > high)
 
@@ -133,8 +133,10 @@ def at_most(
     table: str, column: str | None, rows: pd.DataFrame, value: str | float, limit: str | float, cause: Cause
 ) -> Check:
     """Each side is a column or a number. It allows for the rounding of a sum of floats, and a blank passes."""
-    left, right = (rows[side].astype(float) if isinstance(side, str) else side for side in (value, limit))
-    return Check(table, column, rows.assign(excess=left - right), Within("excess", high=_SUMMING_NOISE), cause)
+    if len(rows):
+        left, right = (rows[side].astype(float) if isinstance(side, str) else side for side in (value, limit))
+        rows = rows.assign(excess=left - right)
+    return Check(table, column, rows, Within("excess", high=_SUMMING_NOISE), cause)
 
 
 def none_of(table: str, column: str | None, rows: pd.DataFrame, breaches: Any, cause: Cause) -> Check:
@@ -144,5 +146,5 @@ def none_of(table: str, column: str | None, rows: pd.DataFrame, breaches: Any, c
 
 def unused(table: str, column: str, rows: pd.DataFrame, why: str) -> Check:
     """Advice that these rows' values do nothing. A zero is how many people write `does not apply`."""
-    filled = rows[rows[column].notna() & (rows[column] != 0)]
+    filled = rows[rows[column].notna() & (rows[column] != 0)] if len(rows) else rows
     return Check(table, column, filled, Blank(column), f"is ignored: {why}", is_advice=True)

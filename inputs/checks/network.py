@@ -5,7 +5,7 @@ from collections.abc import Iterator
 import pandas as pd
 
 from ...core.tables import SUPPLY_KINDS
-from .check import Check, Blank, OneOf, Present, Within, at_most, none_of
+from .check import Blank, Check, OneOf, Present, Within, at_most, none_of
 from .declared import listed_check
 from .facts import Facts
 

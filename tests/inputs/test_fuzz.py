@@ -10,7 +10,6 @@ import re
 import zipfile
 
 import pandas as pd
-import pytest
 
 from nemsettle.core.errors import InputError
 from nemsettle.core.tables import TABLES
