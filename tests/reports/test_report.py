@@ -160,7 +160,7 @@ def test_names_are_text_and_congestion_is_shown(shown, named_ledger):
     assert days.SELLERS[-1] in report.page.locator("#chart-supply .legendtext").all_text_contents()
     assert days.SELLERS[-1] in report.page.locator("#chart-loading .ytick").all_text_contents()
     assert f"{days.SELLERS[-1]} : 10.0" in report.tooltip("supply", 0.25)
-    assert f"Cheapest node : −350.00: {days.NEAR} at 50.00" in report.tooltip("node-prices", 0.25)
+    assert f"Cheapest node : -350.00: {days.NEAR} at 50.00" in report.tooltip("node-prices", 0.25)
     assert report.page.locator("main img, main i, svg a").count() == 0
     line = report.table("lines")[days.LINE]
     assert (line["Peak loading"], line["Periods binding"]) == ("100.0%", "2")
