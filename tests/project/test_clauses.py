@@ -62,7 +62,7 @@ def test_each_clause_of_the_sources_is_listed():
     consultation = shared("sources/ema-dr-consultation-2012.txt").read_text()
     clauses = re.findall(rf"^\s*({APPENDIX_CLAUSE})", appendix, re.MULTILINE)
     paragraphs = [
-        f"C {number}" for number in re.findall(r"^\s*((?:4\.\d|5\.[345])\.\d+)\.?\s", consultation, re.MULTILINE)
+        f"C {number}" for number in re.findall(r"^[ -]*((?:4\.\d|5\.[345])\.\d+)\.?\s", consultation, re.MULTILINE)
     ]
     assert len(clauses) > 150
     assert len(paragraphs) > 40
