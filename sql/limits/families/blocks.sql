@@ -1,8 +1,22 @@
 -- D.15.1.1, D.15.2.1, D.17.2.1, D.18.1.1: the blocks are those submitted, each accepted between nothing and its size.
 with submitted as (
-    select period, facility, product, block, price, quantity_mw from offers
+    select
+        period,
+        facility,
+        product,
+        block,
+        price,
+        quantity_mw
+    from offers
     union all
-    select period, facility, 'bid' as product, block, price, quantity_mw from bids
+    select
+        period,
+        facility,
+        'bid' as product,
+        block,
+        price,
+        quantity_mw
+    from bids
 ),
 
 expected as (

@@ -1,16 +1,34 @@
 -- D.17.3.5-7, D.17.4: the limits on loads' reserve and curtailment, which have no slack.
 with held as (
-    select period, run, facility, product, zone, mw from holdings
+    select
+        period,
+        run,
+        facility,
+        product,
+        zone,
+        mw
+    from holdings
     where kind = 'load'
 ),
 
 curtailed as (
-    select period, run, sum(curtailed_mw) as mw, count(*) as terms from solved_bids
+    select
+        period,
+        run,
+        sum(curtailed_mw) as mw,
+        count(*) as terms
+    from solved_bids
     group by period, run
 ),
 
 by_class as (
-    select period, run, product, sum(mw) as mw, count(*) as terms from held
+    select
+        period,
+        run,
+        product,
+        sum(mw) as mw,
+        count(*) as terms
+    from held
     group by period, run, product
 )
 

@@ -14,11 +14,21 @@ with priced as (
     cross join rules
     where solved_blocks.accepted_mw != 0
     union all
-    select period, run, mw, -penalty_price as price from solved_violations
+    select
+        period,
+        run,
+        mw,
+        -penalty_price as price
+    from solved_violations
 ),
 
 summed as (
-    select period, run, fsum(mw * price) as amount, 1e-6 * sum(abs(price)) as rounding from priced
+    select
+        period,
+        run,
+        fsum(mw * price) as amount,
+        1e-6 * sum(abs(price)) as rounding
+    from priced
     group by period, run
 )
 

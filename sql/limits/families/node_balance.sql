@@ -16,7 +16,13 @@ with line_ends as (
 ),
 
 sent as (
-    select period, run, node, sum(sent_mw) as mw, 2 * count(*) as terms from line_ends
+    select
+        period,
+        run,
+        node,
+        sum(sent_mw) as mw,
+        2 * count(*) as terms
+    from line_ends
     group by period, run, node
 )
 

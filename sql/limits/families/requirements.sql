@@ -1,6 +1,13 @@
 -- D.17.3, D.18.2: what is scheduled of each product, how much of it counts, and the deficit that this leaves.
 with pooled as (
-    select period, run, product, "group", sum(mw) as mw, count(*) as terms from holdings
+    select
+        period,
+        run,
+        product,
+        "group",
+        sum(mw) as mw,
+        count(*) as terms
+    from holdings
     group by period, run, product, "group"
 ),
 
@@ -30,7 +37,14 @@ counted as (
 ),
 
 supplied as (
-    select period, run, product, sum(mw) as mw, sum(effective_mw) as effective_mw, sum(terms) as terms from counted
+    select
+        period,
+        run,
+        product,
+        sum(mw) as mw,
+        sum(effective_mw) as effective_mw,
+        sum(terms) as terms
+    from counted
     group by period, run, product
 ),
 

@@ -1,6 +1,10 @@
 -- D.17.1: a class's requirement covers its minimum, and the loss of each primary-risk unit with the secondary ones.
 with first_blocks as (
-    select "group", product, max(effectiveness) as effectiveness from reserve_groups
+    select
+        "group",
+        product,
+        max(effectiveness) as effectiveness
+    from reserve_groups
     group by "group", product
 ),
 
@@ -33,7 +37,11 @@ others as (
 ),
 
 purchases as (
-    select period, run, sum(bought_mw) as mw from node_totals
+    select
+        period,
+        run,
+        sum(bought_mw) as mw
+    from node_totals
     group by period, run
 )
 

@@ -1,8 +1,26 @@
 -- D.21: the slacks reported are exactly the overruns of the schedule, each in its tranche and at its penalty.
 with tally as (
-    select period, run, kind, name, product, penalty_price, mw, terms from overruns
+    select
+        period,
+        run,
+        kind,
+        name,
+        product,
+        penalty_price,
+        mw,
+        terms
+    from overruns
     union all
-    select period, run, kind, name, product, penalty_price, -mw as mw, 1 as terms from solved_violations
+    select
+        period,
+        run,
+        kind,
+        name,
+        product,
+        penalty_price,
+        -mw as mw,
+        1 as terms
+    from solved_violations
 )
 
 select

@@ -11,12 +11,20 @@ with by_lines as (
 ),
 
 by_nodes as (
-    select period, run, sum(purchase_mw) as purchase_mw from solved_nodes
+    select
+        period,
+        run,
+        sum(purchase_mw) as purchase_mw
+    from solved_nodes
     group by period, run
 ),
 
 slacked as (
-    select distinct period, run, true as line_slack from solved_violations
+    select distinct
+        period,
+        run,
+        true as line_slack
+    from solved_violations
     where starts_with(kind, 'line_')
 ),
 
@@ -42,21 +50,37 @@ compared as (
 )
 
 select
-    period, run, 'system' as name, 'losses are the sum of the lines'' and the loss factor''s' as rule,
-    total_off_mw as off_by, tolerance_mw(terms) as tolerance
+    period,
+    run,
+    'system' as name,
+    'losses are the sum of the lines'' and the loss factor''s' as rule,
+    total_off_mw as off_by,
+    tolerance_mw(terms) as tolerance
 from compared
 union all
 select
-    period, run, 'system' as name, 'the loss error is the sum of the lines'' errors' as rule,
-    error_off_mw as off_by, tolerance_mw(terms) as tolerance
+    period,
+    run,
+    'system' as name,
+    'the loss error is the sum of the lines'' errors' as rule,
+    error_off_mw as off_by,
+    tolerance_mw(terms) as tolerance
 from compared
 union all
 select
-    period, run, 'system' as name, 'loss correction stopped for the reason given' as rule,
-    if(status_holds, 0, 1) as off_by, 0 as tolerance
+    period,
+    run,
+    'system' as name,
+    'loss correction stopped for the reason given' as rule,
+    if(status_holds, 0, 1) as off_by,
+    0 as tolerance
 from compared
 union all
 select
-    period, run, 'system' as name, 'line limits are relaxed only where the rules ask' as rule,
-    if(relaxed_as_asked, 0, 1) as off_by, 0 as tolerance
+    period,
+    run,
+    'system' as name,
+    'line limits are relaxed only where the rules ask' as rule,
+    if(relaxed_as_asked, 0, 1) as off_by,
+    0 as tolerance
 from compared

@@ -34,7 +34,15 @@ beyond as (
     from responses
 )
 
-select period, run, kind, facility as name, reserve_class as product, rules.penalty_facility as penalty_price, mw, terms
+select
+    period,
+    run,
+    kind,
+    facility as name,
+    reserve_class as product,
+    rules.penalty_facility as penalty_price,
+    mw,
+    terms
 from beyond
 unpivot (mw for kind in (regulation_ramp, reserve_ramp, reserve_proportion_ramp))
 cross join rules

@@ -22,7 +22,15 @@ distances as (
     from committed
 )
 
-select period, run, kind, facility as name, null as product, rules.penalty_facility as penalty_price, mw, 1 as terms
+select
+    period,
+    run,
+    kind,
+    facility as name,
+    null as product,
+    rules.penalty_facility as penalty_price,
+    mw,
+    1 as terms
 from distances
 unpivot (mw for kind in (min_stable_deficit, min_stable_excess))
 cross join rules

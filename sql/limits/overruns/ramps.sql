@@ -10,7 +10,15 @@ with moved as (
     where kind = 'generator' and in_market
 )
 
-select period, run, kind, facility as name, null as product, rules.penalty_facility as penalty_price, mw, 2 as terms
+select
+    period,
+    run,
+    kind,
+    facility as name,
+    null as product,
+    rules.penalty_facility as penalty_price,
+    mw,
+    2 as terms
 from moved
 unpivot (mw for kind in (ramp_up, ramp_down))
 cross join rules

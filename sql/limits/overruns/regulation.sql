@@ -10,7 +10,15 @@ with swing as (
     from units
 )
 
-select period, run, kind, facility as name, null as product, rules.penalty_facility as penalty_price, mw, 2 as terms
+select
+    period,
+    run,
+    kind,
+    facility as name,
+    null as product,
+    rules.penalty_facility as penalty_price,
+    mw,
+    2 as terms
 from swing
 unpivot (mw for kind in (regulation_max, regulation_min, generation_max))
 cross join rules

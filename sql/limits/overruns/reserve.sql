@@ -37,7 +37,15 @@ beyond as (
     from sloped
 )
 
-select period, run, kind, facility as name, product, rules.penalty_facility as penalty_price, mw, terms
+select
+    period,
+    run,
+    kind,
+    facility as name,
+    product,
+    rules.penalty_facility as penalty_price,
+    mw,
+    terms
 from beyond
 unpivot (mw for kind in (reserve_proportion, generation_max, reserve_envelope))
 cross join rules

@@ -1,10 +1,31 @@
 -- D.20.1: how far a weighted sum falls short of its limit. A line out of service adds nothing.
 with quantities as (
-    select period, run, 'line' as kind, line as name, flow_mw as mw, 1 as terms from solved_lines
+    select
+        period,
+        run,
+        'line' as kind,
+        line as name,
+        flow_mw as mw,
+        1 as terms
+    from solved_lines
     union all
-    select period, run, 'node' as kind, node as name, injection_mw as mw, terms from node_totals
+    select
+        period,
+        run,
+        'node' as kind,
+        node as name,
+        injection_mw as mw,
+        terms
+    from node_totals
     union all
-    select period, run, 'facility' as kind, facility as name, energy_mw as mw, 1 as terms from solved_facilities
+    select
+        period,
+        run,
+        'facility' as kind,
+        facility as name,
+        energy_mw as mw,
+        1 as terms
+    from solved_facilities
 ),
 
 sums as (
