@@ -10,6 +10,9 @@ from .reach import largest_flows
 # An unrated branch is rated at this x the largest lossless flow, plus this share of demand for the flows of losses.
 _HEADROOM, _LOSS_ALLOWANCE = 1.5, 0.002
 
+# A smaller one ties its two buses.
+_LEAST_REACTANCE_PU = 1e-12
+
 
 def bus_names(numbers: pd.Series) -> pd.Series:
     return numbers.astype("int64").astype("str")
@@ -51,6 +54,7 @@ def _impedances(branch: pd.DataFrame, base_mva: float, series: bool) -> pd.DataF
         in_service &= (branch.x != 0) | (branch.r == 0)
     else:
         reactance = branch.x * branch.ratio.replace(0, 1)
+    reactance = reactance.where(reactance.abs() >= _LEAST_REACTANCE_PU, 0.0)
     # MATPOWER's shift is a delay, so it is taken from the angle difference.
     shift = (-branch.angle).where((branch.angle != 0) & in_service & (not series))
     return branch.assign(reactance_pu=reactance * (100 / base_mva), phase_shift_deg=shift, in_service=in_service)
@@ -62,7 +66,9 @@ def _faults(case: Case, live: pd.DataFrame) -> list[Fault]:
         *case.faults(live[live.fbus == live.tbus], "tbus", "the branch joins bus {from_node} to itself"),
         *case.faults(live[live.rateA < 0], "rateA", "a rating of {rateA:g} is negative"),
         *case.faults(live[shift.abs() > 360], "angle", "a shift of {angle:g} degrees is more than a turn"),
-        *case.faults(live[shift.notna() & (live.x == 0)], "angle", "a branch with no reactance cannot shift phase"),
+        *case.faults(
+            live[shift.notna() & (live.reactance_pu == 0)], "angle", "a branch with no reactance cannot shift phase"
+        ),
     ]
 
 

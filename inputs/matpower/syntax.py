@@ -74,7 +74,8 @@ def _read_lines(path: Path) -> list[str]:
     data = read_bytes(path, MAX_BYTES)
     if data.startswith(b"MATLAB"):
         raise refusal(str(path), "this is a binary MAT-file. Write the case out as `.m` with `savecase`")
-    text, _ = decode(data, str(path))  # the code page cannot matter: only comments and names are not ASCII
+    # Only comments and names hold anything but ASCII, and neither is used, so no code page need be found.
+    text = decode(data, str(path))[0] if b"\0" in data else data.decode("utf-8-sig", errors="replace").rstrip("\x1a")
     return re.split(r"\r\n|\r|\n", text.replace(_JOIN, " "))
 
 

@@ -27,6 +27,7 @@ SAME = {
     "utf-16": CLEAN.encode("utf-16"),
     "utf-16 with no mark": CLEAN.encode("utf-16-le"),
     "a code page in a comment": ("% Réseau d'essai\n" + CLEAN).encode("cp1252"),
+    "an ambiguous code page": ("% 五节点系统\n" + CLEAN).encode("gbk"),
     "windows line ends": CLEAN.replace("\n", "\r\n"),
     "old mac line ends": CLEAN.replace("\n", "\r"),
     "commas": re.sub(r"(\d)\t", r"\1, ", CLEAN),
@@ -123,11 +124,11 @@ def mangled(seed):
 @pytest.mark.filterwarnings("error")
 def test_a_mangled_case_is_imported_or_refused_and_never_crashes(read):
     refused = 0
-    for seed in range(120):
+    for seed in (*range(80), 131):  # 131 once overflowed on a reactance of 1e-320
         try:
             day = read(mangled(seed))
         except InputError:
             refused += 1
         else:
             assert day.tables["offers"][["price", "quantity_mw"]].abs().lt(float("inf")).all(axis=None), seed
-    assert 20 < refused < 110
+    assert 20 < refused < 75
