@@ -1,11 +1,13 @@
 """The `nemsettle` command: finds the subcommands, and turns errors into messages and exit statuses."""
 
+import atexit
 import gc
 import importlib
 import os
 import pkgutil
 import sys
 from collections.abc import Sequence
+from contextlib import suppress
 
 import click
 
@@ -73,6 +75,16 @@ def collect_rarely() -> None:
 
 def main() -> None:
     collect_rarely()
-    status = run(sys.argv[1:])
-    gc.freeze()  # spares the exit a last collection
-    sys.exit(status)
+    ended: list[int] = []
+    atexit.register(_leave, ended)  # first, so that it runs after the libraries' own handlers
+    ended.append(run(sys.argv[1:]))
+    sys.exit(ended[0])
+
+
+def _leave(ended: list[int]) -> None:
+    """Skips the interpreter's teardown, which is slow, and in which a library's native thread can abort the process."""
+    if ended:
+        for stream in (sys.stdout, sys.stderr):
+            with suppress(OSError, ValueError):
+                stream.flush()
+        os._exit(ended[0])

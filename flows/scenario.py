@@ -15,6 +15,7 @@ from ..core.day import Day
 from ..core.errors import InputError
 from ..core.resolve import in_every_period
 from ..core.rules import Rules
+from ..core.spans import in_periods
 from ..core.tables import TABLES
 from ..inputs.load import load_day, validate_day
 from ..inputs.settings import read_rules
@@ -57,7 +58,7 @@ class Scenario:
             f"rules from {self.rules_file}" if self.rules_file else "",
             *(f"{key} = {value}" for key, value in self.settings),
             *(f"{table} from {path}" for table, path in self.files.items()),
-            f"{narrowed} in {formats.in_periods(self.periods)}" if self.periods else narrowed,
+            f"{narrowed} in {in_periods(self.periods)}" if self.periods else narrowed,
         ]
         return "; ".join(filter(None, changes)) or "no change"
 
@@ -72,7 +73,7 @@ def changed_day(day: Day, scenario: Scenario) -> Day:
             tables, notes = _with_files(Day.of(day.trading_date, tables, rules), scenario.files, Path(scratch))
     every = set(map(int, tables["periods"].period))
     if absent := (scenario.periods or every) - every:
-        raise InputError(f"{day.trading_date} has no {formats.in_periods(absent)}, only {formats.in_periods(every)}.")
+        raise InputError(f"{day.trading_date} has no {in_periods(absent)}, only {in_periods(every)}.")
     periods = scenario.periods or frozenset(every)
     _change_demand(tables, scenario, periods)
     _change_bids(tables, scenario, periods)
@@ -154,7 +155,7 @@ def _change_bids(tables: Tables, scenario: Scenario, periods: frozenset[int]) ->
         bids, chosen = _rows_of(tables, "bids", "facility", {load}, periods)
         if not chosen.any():
             others = "" if load in bidders else f" {formats.choices(load, bidders)}"
-            raise InputError(f"`{formats.name(load)}` has no bid in {formats.in_periods(periods)}.{others}")
+            raise InputError(f"`{formats.name(load)}` has no bid in {in_periods(periods)}.{others}")
         tables["bids"] = bids.assign(price=bids.price.mask(chosen, price))
 
 

@@ -8,8 +8,8 @@ import pandas as pd
 
 from ..core.day import Day
 from ..core.solved import Solved
+from ..core.spans import in_periods
 from ..core.tables import TABLES, UNSCHEDULED_KINDS
-from ..reports import formats
 from ..reports.comparison import Comparison, comparison
 from ..reports.tables import Row
 from ..sql.cap import CapState
@@ -52,7 +52,7 @@ def what_if(
         after = _settled(changed, readings, cleared.solved, carried)
     solves = cleared.solved["solved_periods"].to_pylist()
     if unconverged := {row["period"] for row in solves if row["loss_status"] == "unconverged"}:
-        notes.append(f"After the change, loss correction did not converge in {formats.in_periods(unconverged)}.")
+        notes.append(f"After the change, loss correction did not converge in {in_periods(unconverged)}.")
     return comparison(date, (f"revision {made.revision}", str(scenario)), before, after, notes)
 
 
@@ -90,7 +90,7 @@ def _notes(day: Day, rescheduled: Sequence[Row]) -> Iterator[str]:
         yield "The energy schedule does not change."
         return
     periods = [row["period"] for row in rescheduled]
-    yield f"The energy schedule changes in {formats.in_periods(periods)}."
+    yield f"The energy schedule changes in {in_periods(periods)}."
     if len(day.tables["meters"]) or len(day.tables["minute_readings"]):
         yield (
             "Readings do not apply to another schedule, so there both sides use scheduled energy and take every load"
@@ -99,6 +99,6 @@ def _notes(day: Day, rescheduled: Sequence[Row]) -> Iterator[str]:
     if len(day.tables["withdrawals"]) and any(row["before_mw"] != row["after_mw"] for row in rescheduled):
         yield "Each buyer's withdrawals move in proportion to the load that is served."
         if dark := [row["period"] for row in rescheduled if not _scales(row)]:
-            yield f"In {formats.in_periods(dark)} one side serves no load, so withdrawals stay as they were given."
+            yield f"In {in_periods(dark)} one side serves no load, so withdrawals stay as they were given."
     if (day.tables["starts"].period > min(periods)).any():
         yield "Later periods keep the start levels that were given for the day, whatever the new schedule before them."

@@ -25,7 +25,8 @@ def lay_out_parquet(table: Table, data: bytes, file: str) -> Layout:
         flat = {field.name for field in head.schema_arrow if not pa.types.is_nested(field.type)}
         wanted = [name for name in dict.fromkeys(names) if name in flat and squash(name) in column_spellings(table)]
         # As dictionaries, one long text repeated in every row stays one text.
-        content = pq.ParquetFile(pa.BufferReader(data), read_dictionary=wanted).read(wanted, use_threads=False)
+        whole = pq.ParquetFile(pa.BufferReader(data), read_dictionary=wanted, pre_buffer=False)
+        content = whole.read(wanted, use_threads=False)
         content.validate(full=True)
         count = content.num_rows if wanted else count
         given = [(name, _cells(column)) for name, column in zip(content.column_names, content.columns, strict=True)]

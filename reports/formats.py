@@ -5,7 +5,8 @@ import difflib
 import unicodedata
 from collections.abc import Iterable, Sequence
 from decimal import ROUND_HALF_UP, Context, Decimal
-from itertools import groupby
+
+from ..core.spans import spans as period_spans
 
 Number = Decimal | float | int
 
@@ -72,21 +73,9 @@ def long_date(date: dt.date) -> str:
     return f"{date.day} {date:%B %Y}"
 
 
-def runs(numbers: Iterable[int]) -> list[tuple[int, int]]:
-    """The first and last of each run of consecutive numbers."""
-    grouped = groupby(enumerate(sorted(set(numbers))), lambda pair: pair[1] - pair[0])
-    return [(run[0][1], run[-1][1]) for run in (list(pairs) for _, pairs in grouped)]
-
-
 def spans(periods: Iterable[int] | None) -> str:
     """As in `1-3, 7`."""
-    return ", ".join(f"{low}-{high}" if high > low else str(low) for low, high in runs(periods or ())) or MISSING
-
-
-def in_periods(periods: Iterable[int]) -> str:
-    """As in `periods 1-3, 7`."""
-    distinct = set(periods)
-    return f"period{'s' * (len(distinct) != 1)} {spans(distinct)}"
+    return period_spans(periods or ()) or MISSING
 
 
 def count(how_many: int, noun: str) -> str:

@@ -6,6 +6,7 @@ from collections.abc import Iterator
 from decimal import Decimal
 from typing import Any
 
+from ..core.spans import in_periods
 from ..store.ledger import Ledger
 from . import formats, text
 from .formats import count, dollars, number
@@ -55,10 +56,10 @@ def _rows(ledger: Ledger, date: dt.date, revision: int, *names: str) -> list[Row
 def _price_range(prices: Rows) -> str:
     low, peak = min(row["usep"] for row in prices), max(prices, key=lambda row: row["usep"])
     capped = [row["period"] for row in prices if row["cap_applied"]]
-    cap = f"; capped in {formats.in_periods(capped)}" if capped else ""
+    cap = f"; capped in {in_periods(capped)}" if capped else ""
     if low == peak["usep"]:
         return f"{number(low)} $/MWh in {count(len(prices), 'period')}{cap}"
-    return f"{number(low)} to {number(peak['usep'])} $/MWh, highest in period {peak['period']} of {len(prices)}{cap}"
+    return f"{number(low)} to {number(peak['usep'])} $/MWh, highest in period {peak['period']}{cap}"
 
 
 def _curtailment(prices: Rows, bids: Rows) -> str:

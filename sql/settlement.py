@@ -2,7 +2,6 @@
 
 from collections import defaultdict
 from dataclasses import dataclass
-from itertools import groupby
 
 import duckdb
 import pyarrow as pa
@@ -10,6 +9,7 @@ import pyarrow as pa
 from ..core.day import Day
 from ..core.errors import CheckError, Fault, InputError
 from ..core.solved import Solved
+from ..core.spans import in_periods
 from . import cap, runner
 from .cap import CapState
 from .due_dates import business_days_after
@@ -141,11 +141,4 @@ def _notes(con: Connection) -> tuple[str, ...]:
     periods = defaultdict(list)
     for period, note in con.execute(runner.text("notes")).fetchall():
         periods[note].append(period)
-    return tuple(f"In {_spans(numbers)}, {note}." for note, numbers in periods.items())
-
-
-def _spans(periods: list[int]) -> str:
-    """As in `periods 1-3, 7`."""
-    runs = [[period for _, period in run] for _, run in groupby(enumerate(periods), lambda pair: pair[1] - pair[0])]
-    spans = ", ".join(f"{run[0]}-{run[-1]}" if len(run) > 1 else str(run[0]) for run in runs)
-    return f"periods {spans}" if len(periods) > 1 else f"period {spans}"
+    return tuple(f"In {in_periods(numbers)}, {note}." for note, numbers in periods.items())

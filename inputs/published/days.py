@@ -3,7 +3,6 @@
 import datetime as dt
 from collections.abc import Iterator
 from dataclasses import replace
-from itertools import groupby
 from typing import Any
 
 import pandas as pd
@@ -11,6 +10,7 @@ import pandas as pd
 from ...core.day import Day
 from ...core.errors import Fault, InputError
 from ...core.rules import Rules
+from ...core.spans import runs
 from ..given import summarised
 from ..load import validate_day
 from ..spelling import shown
@@ -68,8 +68,7 @@ def _day(date: dt.date, stack: pd.DataFrame, periods: pd.DataFrame, loss_factor:
 
 def _longest_run(periods: list[int]) -> list[int]:
     """A day's periods have no gaps, and a missing demand or stack is not made up."""
-    runs = groupby(enumerate(periods), lambda pair: pair[1] - pair[0])
-    return max(([period for _, period in run] for _, run in runs), key=len)
+    return max((list(range(first, last + 1)) for first, last in runs(periods)), key=len)
 
 
 def _cut_note(kept: list[int], usable: pd.DataFrame, lacking: set[int]) -> Iterator[str]:

@@ -62,7 +62,7 @@ class Market:
 
     def set_objective(self) -> None:
         """D.14.1, D.21.8."""
-        self.model.add_objective(merge(self._costs))
+        self.model.add_objective(merge(self._costs, cls=LinearExpression))
 
     def _keep(self, name: str, variable: Variable) -> LinearExpression:
         """`variable.to_linexpr().fillna(0)`, at a third of the cost."""

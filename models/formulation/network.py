@@ -94,7 +94,7 @@ def meet_security_limits(m: Market, day: Dataset) -> None:
 
 def at_nodes(day: Dataset, mw: np.ndarray) -> np.ndarray:
     """Rows of quantities by facility, as rows of quantities by node."""
-    totals = np.zeros((len(mw), day.sizes["node"]))
+    totals = np.zeros((day.sizes["node"], len(mw)))
     shares = mw[:, day.connection_facility_at.values] * day.connection_share.values
-    np.add.at(totals, (slice(None), day.connection_node_at.values), shares)
-    return totals
+    np.add.at(totals, day.connection_node_at.values, shares.T)
+    return totals.T

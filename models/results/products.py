@@ -16,7 +16,7 @@ def reserves(runs: Runs) -> pa.Table:
 def products(runs: Runs) -> pa.Table:
     held_mw, regulation_mw = runs.reserve_mw.sum(axis=1), runs.regulation_mw.sum(axis=1)
 
-    def joined(reserve: np.ndarray, regulation: np.ndarray) -> np.ndarray:
+    def joined(reserve: np.ndarray | float, regulation: np.ndarray) -> np.ndarray:
         return np.column_stack([np.broadcast_to(reserve, held_mw.shape), np.broadcast_to(regulation, len(held_mw))])
 
     required_mw = joined(_risk_mw(runs), np.nan_to_num(runs.given("regulation_mw")))

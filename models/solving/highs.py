@@ -3,6 +3,7 @@
 import threading
 import time
 from dataclasses import dataclass
+from typing import Any
 
 import highspy
 import numpy as np
@@ -82,7 +83,7 @@ class Simplex:
 
     def __init__(self, clock: Clock, basis: Basis | None = None) -> None:
         self.clock, self.basis = clock, basis
-        self._highs = _new_highs(_LINEAR)
+        self._highs: Any = _new_highs(_LINEAR)  # highspy's type stubs lack the calls on the basis
         self._loaded: Problem | None = None
 
     def solve(self, problem: Problem, basis: Basis | None = None) -> Solution:

@@ -6,6 +6,7 @@ import pyarrow.compute as pc
 
 from ...core.errors import InputError
 from ...core.solved import ACTUAL
+from ...core.spans import in_periods
 from .. import formats
 from ..scope import Scope
 from ..tables import Row
@@ -28,7 +29,7 @@ class Period:
         (self.revision,) = scope.view("revisions")
         if not (prices := scope.view("prices")):
             held = scope.ledger.views(scope.first, self.revision["revision"], ["prices"])["prices"]["period"]
-            raise InputError(f"{scope.first} has no period {period}, only {formats.in_periods(held.to_pylist())}.")
+            raise InputError(f"{scope.first} has no period {period}, only {in_periods(held.to_pylist())}.")
         self.prices: Row = prices[0]
         self.facilities = {row["facility"]: row for row in scope.view("input_facilities")}
         if facility is not None and facility not in self.facilities:

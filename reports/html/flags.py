@@ -4,6 +4,7 @@ import datetime as dt
 from collections.abc import Callable, Iterator, Sequence
 from typing import Any
 
+from ...core.spans import in_periods, runs
 from .. import formats, terms
 from ..scope import Scope
 from ..tables import Column, Row, label, tabulate
@@ -22,7 +23,7 @@ def flags(scope: Scope, days: Sequence[Row], periods: Sequence[Row]) -> Iterator
         if not found:
             return ""
         if one_day:
-            return formats.in_periods(row["period"] for row in found)
+            return in_periods(row["period"] for row in found)
         return f"{formats.count(len(found), 'period')}, on {_dates([row['trading_date'] for row in found])}"
 
     if missing := scope.missing_dates:
@@ -46,9 +47,9 @@ def flags(scope: Scope, days: Sequence[Row], periods: Sequence[Row]) -> Iterator
 
 
 def _dates(dates: Sequence[dt.date]) -> str:
-    runs = [[dt.date.fromordinal(end) for end in run] for run in formats.runs(date.toordinal() for date in dates)]
-    named = ", ".join(str(first) if first == last else f"{first} to {last}" for first, last in runs[:_MOST_RUNS])
-    later = sum((last - first).days + 1 for first, last in runs[_MOST_RUNS:])
+    ends = [[dt.date.fromordinal(end) for end in run] for run in runs(date.toordinal() for date in dates)]
+    named = ", ".join(str(first) if first == last else f"{first} to {last}" for first, last in ends[:_MOST_RUNS])
+    later = sum((last - first).days + 1 for first, last in ends[_MOST_RUNS:])
     return f"{named} and {formats.count(later, 'later day')}" if later else named
 
 

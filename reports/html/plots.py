@@ -7,6 +7,7 @@ from typing import Any
 
 from rich.cells import cell_len, set_cell_size
 
+from ...core.spans import runs
 from ...core.tables import PERIODS_A_DAY
 from .. import formats
 from ..tables import Row
@@ -73,7 +74,7 @@ class Timeline:
         band = {"type": "rect", "yref": "paper", "y0": 1 - height, "y1": 1, "layer": "below", "line": {"width": 0}}
         return [
             band | self._edges(*run) | {"fillcolor": colour, "name": name, "legendgroup": name, "showlegend": nth == 0}
-            for nth, run in enumerate(formats.runs(places))
+            for nth, run in enumerate(runs(places))
         ]
 
     def figure(self, traces: Iterable[Json], unit: str, **layout: Any) -> Json:

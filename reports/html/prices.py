@@ -3,6 +3,7 @@
 from collections.abc import Sequence
 from itertools import cycle
 
+from ...core.spans import in_periods
 from .. import formats
 from ..scope import Scope
 from ..tables import Column, Row, label, tabulate
@@ -63,9 +64,9 @@ def energy(time: Timeline, periods: Sequence[Row], total: Row) -> Section:
     ]
     table = tabulate(curtailed, columns, total={key: total[key] for key in ("lcq_mwh", "acs", "payments")})
     at_cap = [row["period"] for row in curtailed if row["lcp"] < row["uncapped_lcp"]]
-    note = "Prices in $/MWh." + (f" LCP is at its cap in {formats.in_periods(at_cap)}." if at_cap else "")
+    note = "Prices in $/MWh." + (f" LCP is at its cap in {in_periods(at_cap)}." if at_cap else "")
     if no_drop := [row["period"] for row in curtailed if row["price_drop"] <= 0]:
-        note += f" The price did not drop in {formats.in_periods(no_drop)}, so nothing is paid there."
+        note += f" The price did not drop in {in_periods(no_drop)}, so nothing is paid there."
     parts: list[Part] = [
         usep_chart(time, shade_curtailment=True),
         Listing("curtailed-periods", "Periods with curtailment", table, note=note),

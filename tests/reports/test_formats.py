@@ -2,6 +2,7 @@ from decimal import Decimal
 
 import pytest
 
+from nemsettle.core.spans import in_periods
 from nemsettle.reports import formats, text
 from nemsettle.reports.tables import Column, label, tabulate
 
@@ -19,7 +20,7 @@ from nemsettle.reports.tables import Column, label, tabulate
         (formats.precise, 1000, "1,000"),
         (formats.precise, 0, "0"),
         (formats.half_hour, 48, "23:30-24:00"),
-        (formats.in_periods, [7, 1, 3, 2, 7], "periods 1-3, 7"),
+        (in_periods, [7, 1, 3, 2, 7], "periods 1-3, 7"),
         (formats.name, "a\x1b[2J\u202eb 电", "a\\x1b[2J\\u202eb 电"),
     ],
 )
