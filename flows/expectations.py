@@ -5,7 +5,6 @@ a pipe from the parent, which the system closes however the parent ends, and the
 """
 
 import gc
-import importlib
 import os
 import pickle
 import queue
@@ -112,7 +111,9 @@ def _serve() -> NoReturn:
     parcels: queue.SimpleQueue[bytes] = queue.SimpleQueue()
     threading.Thread(target=_listen, args=(parcels,), daemon=True).start()
     gc.disable()  # the import makes a million objects that all stay
-    importlib.import_module("great_expectations")
+    from ..inputs.checks.expectations import failing_rows
+
+    failing_rows([])  # loads the library before the first day comes
 
     gc.freeze()
     gc.enable()

@@ -3,6 +3,7 @@
 import hashlib
 import os
 from collections.abc import Iterable, Iterator, Mapping
+from concurrent.futures import ThreadPoolExecutor
 from contextlib import contextmanager
 from functools import cached_property
 from pathlib import Path
@@ -13,6 +14,8 @@ import pyarrow.parquet as pq
 from ..core.errors import LedgerError
 
 CHECKSUMS = "SHA256SUMS"
+
+_THREADS = 4
 
 
 class Damaged(LedgerError):
@@ -53,11 +56,16 @@ def writing_to(root: Path) -> Iterator[None]:
         raise LedgerError(f"Cannot write to the ledger at {root}: {error.strerror or error}.") from error
 
 
-def parquet_files(prefix: str, tables: Mapping[str, pa.Table]) -> Iterator[tuple[str, bytes]]:
-    for name, table in tables.items():
-        sink = pa.BufferOutputStream()
-        pq.write_table(table.combine_chunks(), sink, compression="zstd")
-        yield f"{prefix}/{name}.parquet", sink.getvalue().to_pybytes()
+def parquet_files(prefix: str, tables: Mapping[str, pa.Table]) -> list[tuple[str, bytes]]:
+    with ThreadPoolExecutor(_THREADS) as pool:
+        encoded = pool.map(_parquet, tables.values())
+        return [(f"{prefix}/{name}.parquet", content) for name, content in zip(tables, encoded, strict=True)]
+
+
+def _parquet(table: pa.Table) -> bytes:
+    sink = pa.BufferOutputStream()
+    pq.write_table(table.combine_chunks(), sink, compression="zstd")
+    return bytes(sink.getvalue())
 
 
 def write_folder(path: Path, files: Iterable[tuple[str, bytes]]) -> None:
@@ -68,8 +76,8 @@ def write_folder(path: Path, files: Iterable[tuple[str, bytes]]) -> None:
         (path / name).write_bytes(content)
         lines.append(f"{sha256(content)}  {name}\n")
     (path / CHECKSUMS).write_bytes("".join(lines).encode())
-    for written in (*path.rglob("*"), path):
-        sync(written)
+    with ThreadPoolExecutor(_THREADS) as pool:  # the disk can then serve several waits with one flush
+        list(pool.map(sync, (*path.rglob("*"), path)))
 
 
 class Folder:
@@ -99,7 +107,11 @@ class Folder:
         return content
 
     def table(self, name: str) -> pa.Table:
-        return pq.ParquetFile(pa.BufferReader(self.read(name))).read()
+        # In Arrow's own memory and on this thread: a library thread that lets go of a Python object while the
+        # interpreter exits aborts the process.
+        content = pa.BufferOutputStream()
+        content.write(self.read(name))
+        return pq.ParquetFile(pa.BufferReader(content.getvalue()), pre_buffer=False).read(use_threads=False)
 
     def table_files(self, prefix: str) -> dict[str, str]:
         """Each table's file, by the table's name."""

@@ -4,6 +4,7 @@ import errno
 import os
 import shutil
 import signal
+import threading
 
 import pytest
 
@@ -21,18 +22,16 @@ def states_on_disk(monkeypatch, ledger, into, run):
 
     Changes to the draft count as one, since they are all thrown away alike.
     """
-    states, copying = {}, []
+    states, one_at_a_time = {}, threading.Lock()
 
     def watched(call):
         def copy_first(*arguments, **options):
-            names = frozenset(
-                (path, path.stat().st_ino) for path in ledger.rglob("*") if "draft" not in path.parts[:-1]
-            )
-            if names not in states and not copying:
-                copying.append(True)
-                states[names] = shutil.copytree(ledger, into / str(len(states)))
-                copying.clear()
-            return call(*arguments, **options)
+            with one_at_a_time:
+                paths = (path for path in ledger.rglob("*") if "draft" not in path.parts[:-1])
+                names = frozenset((path, path.stat().st_ino) for path in paths)
+                if names not in states:
+                    states[names] = shutil.copytree(ledger, into / str(len(states)))
+                return call(*arguments, **options)
 
         return copy_first
 
