@@ -5,15 +5,17 @@ import datetime as dt
 import gc
 import importlib
 import os
+import time
 from collections.abc import Callable, Iterable, Iterator
 from pathlib import Path
 from typing import NoReturn
 
 from ..store.layout import REVISIONS, check_format, folders_in
 from .expectations import Expectations
-from .orchestration.server import Server, prefect_server
+from .orchestration.runner_process import POLL_S
+from .orchestration.server import Server, ServerError, prefect_server
 from .orchestration.session import Session, connected, load_prefect
-from .orchestration.sidecar import Sidecar
+from .orchestration.sidecar import Sidecar, SidecarError
 from .outcome import Outcome, Progress, silent
 
 
@@ -116,10 +118,19 @@ def serve_daily(
     }
     with prefect_server(ui_port=port) as server:
         server.wait()
-        with Sidecar("the daily schedule", "runner_process", arguments, os.environ | server.environment) as runner:
-            runner.read()
-            started(server.address)
-            while True:
-                server.check()
-                if line := runner.poll(1):
-                    report(line)
+        environment = os.environ | server.environment
+        while True:
+            try:
+                with Sidecar("the daily schedule", "runner_process", arguments, environment) as runner:
+                    runner.read()
+                    started(server.address)
+                    while True:
+                        server.check()
+                        if line := runner.poll(1):
+                            report(line)
+            except (ServerError, SidecarError) as error:
+                if server.embedded or (isinstance(error, SidecarError) and server.answers()):
+                    raise
+            report(f"Warning: the Prefect server at {server.address} is away. Settling resumes when it is back.")
+            while not server.answers():
+                time.sleep(POLL_S)

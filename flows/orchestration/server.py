@@ -9,12 +9,15 @@ import secrets
 import socket
 import sys
 import tempfile
+import time
 from collections.abc import Iterator
 from pathlib import Path
 from urllib.parse import urlsplit
 
 from ...core.errors import NemsettleError
 from .sidecar import Sidecar, SidecarError
+
+OUTAGE_LIMIT_S = 60
 
 _ADVICE = "Start it, or unset PREFECT_API_URL to use an embedded server. `settle --direct` needs none."
 
@@ -36,6 +39,7 @@ class Server:
         self._sidecar: Sidecar | None = None
         self.api_url = given_api_url() or ""
         self.embedded = not self.api_url
+        self._asked_at = self._answered_at = time.monotonic()
         self._settings = {
             "PREFECT_SERVER_EPHEMERAL_ENABLED": "false",
             "PREFECT_LOGGING_HANDLERS_CONSOLE_LEVEL": "CRITICAL",
@@ -98,9 +102,21 @@ class Server:
             self.wait()
 
     def check(self) -> None:
-        """Raises if the embedded server has stopped."""
+        """Raises if the embedded server has stopped, or if a given one has not answered for longer than a restart."""
         if self._sidecar is not None:
             self._sidecar.poll()
+        elif time.monotonic() - self._asked_at > OUTAGE_LIMIT_S / 6:
+            self._asked_at = time.monotonic()
+            if not self.answers() and time.monotonic() - self._answered_at > OUTAGE_LIMIT_S:
+                raise ServerError(f"the Prefect server at {self.address} has not answered for {OUTAGE_LIMIT_S} seconds")
+
+    def answers(self) -> bool:
+        try:
+            check_health(self.api_url)
+        except ServerError:
+            return False
+        self._answered_at = time.monotonic()
+        return True
 
 
 @contextlib.contextmanager

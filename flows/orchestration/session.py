@@ -4,6 +4,7 @@ import contextlib
 import contextvars
 import logging
 import os
+import threading
 import time
 import warnings
 from collections.abc import Callable, Iterator, Mapping
@@ -12,11 +13,14 @@ from uuid import UUID
 
 import httpx
 
+from ...core.errors import NemsettleError
 from ..expectations import Expectations
 from ..outcome import Outcome, Progress, silent
 from .server import Server, ServerError
 
 RECORDING_LIMIT_S = 30
+
+_SAFE = "Days already stored are safe. Run it again to settle the rest."
 
 
 @dataclass(frozen=True)
@@ -39,22 +43,47 @@ def current_session() -> Session:
 
 @contextlib.contextmanager
 def connected(server: Server, session: Session) -> Iterator[None]:
-    with _variables(server.environment), warnings.catch_warnings():
+    with _variables(server.environment), warnings.catch_warnings(), _Watch(server) as watch:
         warnings.filterwarnings("ignore", module="prefect|distributed")
+        logging.raiseExceptions = False  # or Prefect prints each batch of logs that it cannot send
         _reload_settings()
         token = _session.set(session)
         try:
             yield
         except Exception as error:
             if (cause := server_fault(error)) is not None:
-                raise ServerError(f"the Prefect server at {server.address} failed: {_describe(cause)}") from error
+                why = f"{watch.loss or _describe(server, cause)}\n{_SAFE}"
+                raise ServerError(why) from error
             raise
         finally:
             _session.reset(token)
-            drain()
-            if server.embedded:
-                _await_records(session.task_runs)
+            if not watch.loss:
+                drain()
+                if server.embedded:
+                    _await_records(session.task_runs)
     _reload_settings()
+
+
+class _Watch(contextlib.ExitStack):
+    """Prefect's client retries every call for a minute, which adds up to many minutes once the server is gone."""
+
+    def __init__(self, server: Server) -> None:
+        super().__init__()
+        self.loss: NemsettleError | None = None
+        self._ended = threading.Event()
+        threading.Thread(target=self._watch, args=(server,), daemon=True).start()
+        self.callback(self._ended.set)
+
+    def _watch(self, server: Server) -> None:
+        from prefect.context import refresh_global_settings_context
+
+        try:
+            while not self._ended.wait(0.5):
+                server.check()
+        except NemsettleError as error:
+            self.loss = error
+            with _variables({"PREFECT_CLIENT_MAX_RETRIES": "0"}):
+                refresh_global_settings_context()
 
 
 def load_prefect(server: Server) -> None:
@@ -71,11 +100,12 @@ def server_fault(error: BaseException | None) -> httpx.HTTPError | None:
     return error
 
 
-def _describe(error: httpx.HTTPError) -> str:
+def _describe(server: Server, error: httpx.HTTPError) -> str:
+    failed = f"the Prefect server at {server.address} failed"
     if not isinstance(error, httpx.HTTPStatusError):
-        return f"{str(error) or 'no answer'}. Days already stored are safe; run again to settle the rest."
+        return f"{failed}: {str(error) or 'no answer'}"
     hint = ". Set PREFECT_API_AUTH_STRING or PREFECT_API_KEY." if error.response.status_code in (401, 403) else ""
-    return f"it answered {error.response.status_code} {error.response.reason_phrase}{hint}"
+    return f"{failed}: it answered {error.response.status_code} {error.response.reason_phrase}{hint}"
 
 
 def drain() -> None:

@@ -92,6 +92,8 @@ def test_a_server_that_dies_in_mid_run_is_named_and_the_ledger_stays_whole(start
         (server,) = server_of(command)
         server.kill()
     assert command.finish() == 1
-    (message,) = [line for line in without_progress(command.err) if not line.startswith("Note on ")]
-    assert message.startswith("Error: the Prefect server at http://127.0.0.1:")
+    assert without_progress(command.err) == [
+        "Error: the embedded Prefect server stopped: it was killed by signal 9",
+        "Days already stored are safe. Run it again to settle the rest.",
+    ]
     assert revisions(ledger) == [(nth(50), 1), (nth(50), 2)]

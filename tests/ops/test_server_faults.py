@@ -1,9 +1,16 @@
 """A Prefect server that cannot be used is named, and nothing is stored."""
 
+import contextlib
+import datetime as dt
+import select
 import socket
+import socketserver
+import threading
+from urllib.parse import urlsplit
 
 import pytest
 
+from nemsettle.flows.prefect_run import serve_daily
 from support.operations import FIRST, priced_day, revisions
 
 pytestmark = pytest.mark.xdist_group("prefect")
@@ -56,3 +63,41 @@ def test_serve_names_a_port_that_is_taken(nemsettle, root, ledger):
         port = other.getsockname()[1]
         status, _, err = nemsettle("serve", root, "--ledger", ledger, "--port", port)
     assert (status, f"cannot listen on port {port}" in err) == (1, True)
+
+
+class Link(socketserver.BaseRequestHandler):
+    """Passes a connection on to the real server, while the link is up."""
+
+    def handle(self):
+        with contextlib.suppress(OSError), socket.create_connection(("127.0.0.1", self.server.far_port)) as far:
+            ends = {self.request: far, far: self.request}
+            while self.server.up:
+                for end in select.select(list(ends), [], [], 0.2)[0]:
+                    if not (data := end.recv(65536)):
+                        return
+                    ends[end].sendall(data)
+
+
+def test_serve_outlasts_an_outage_of_a_given_server(own_server, root, ledger, monkeypatch):
+    events = []
+
+    def started(_address):
+        link.up = bool(events)
+        events.append("started")
+
+    def report(line):
+        if "is away" in line:
+            events.append("away")
+            link.up = True
+        elif "days are new or changed" in line:
+            raise KeyboardInterrupt
+
+    with socketserver.ThreadingTCPServer(("127.0.0.1", 0), Link) as link:
+        link.up, link.far_port, link.daemon_threads = True, urlsplit(own_server.url).port, True
+        threading.Thread(target=link.serve_forever, daemon=True).start()
+        monkeypatch.setenv("PREFECT_API_URL", f"http://127.0.0.1:{link.server_address[1]}/api")
+        monkeypatch.setattr("nemsettle.flows.orchestration.server.OUTAGE_LIMIT_S", 1)
+        with pytest.raises(KeyboardInterrupt):
+            serve_daily(root, ledger, at=dt.time(6), port=0, workers=1, quiet_seconds=0, started=started, report=report)
+        link.shutdown()
+    assert events == ["started", "away", "started"]
