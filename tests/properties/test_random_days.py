@@ -11,6 +11,7 @@ from nemsettle.flows.clearing import clear
 from nemsettle.inputs.load import validate_day
 from nemsettle.sql.schedule_check import find_breaches
 from nemsettle.sql.settlement import settle_day
+from support.odd_days import odd_day
 from support.random_days import random_day
 
 # The later seeds once found a fault, or reach a rare situation.
@@ -65,6 +66,14 @@ def test_money_sums_to_zero_in_every_period(seed):
     for period in (row["period"] for row in rows(seed, "prices")):
         amounts = [row["amount"] for row in rows(seed, "postings", period=period)]
         assert amounts and sum(amounts) == 0
+
+
+@pytest.mark.parametrize("seed", [1008, 1015, 1028, 1052])
+def test_a_day_at_the_edges_of_what_is_valid_solves_and_settles(seed):
+    day = odd_day(seed, periods=4)
+    solved = clear(day, workers=1)
+    assert find_breaches(day, solved) == []
+    assert sum(settle_day(day, solved).views["postings"]["amount"].to_pylist()) == 0
 
 
 def paid_in(seed, period):

@@ -33,6 +33,7 @@ compared as (
         period,
         run,
         coalesce(by_lines.terms, 0) + 2 as terms,
+        stored.loss_status = 'skipped' as correction_skipped,
         abs(stored.loss_mw - coalesce(by_lines.loss_mw, 0) - rules.loss_factor * by_nodes.purchase_mw) as total_off_mw,
         abs(stored.loss_error_mw - coalesce(by_lines.error_mw, 0)) as error_off_mw,
         stored.loss_solves between 1 and rules.loss_max_solves and case stored.loss_status
@@ -66,6 +67,7 @@ select
     error_off_mw as off_by,
     tolerance_mw(terms) as tolerance
 from compared
+where not correction_skipped  -- D.22.2 then defines no error
 union all
 select
     period,

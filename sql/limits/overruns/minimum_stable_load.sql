@@ -9,7 +9,7 @@ with committed as (
                 and slack.kind = 'min_stable_excess'
         ) as is_on
     from units
-    where units.supplies and units.in_market and units.min_stable_mw > 0
+    where units.kind = 'generator' and units.in_market and units.min_stable_mw > 0
 ),
 
 distances as (
