@@ -32,7 +32,7 @@ TABLES = {
         facility,product,price,quantity_mw
         Base,energy,10,100
         Base,primary,1,20
-        Base,contingency,1,20
+        Base,contingency,0.5,20
         Base,regulation,1,10
         Peak,energy,500,200
         Peak,contingency,2,100
