@@ -32,7 +32,10 @@ def find_optimum(day: DayProblem, problem: Problem, simplex: Simplex, method: Me
     found = _decompose(day, problem, simplex) if method == "decomposed" else None
     best, bound = found or _solve_whole(day, problem, simplex)
     positions, _ = switch_positions(problem, day.switches, best.x)
-    best = simplex.solve(problem.fixing(day.switches, positions), best.basis)
+    if not np.array_equal(positions, best.problem.lower[day.switches]):
+        usual = simplex.solve(problem.fixing(day.switches, positions), best.basis)
+        # A position that suits within the tolerance can still cost a cent at a slack's price.
+        best = usual if _meet(usual, bound) else best
     gap = best.cost - bound
     if abs(gap) > OPTIMALITY_GAP:
         raise SolveError(f"{simplex.clock.what}: the best schedule is ${gap:.2f} from its proven bound")
@@ -47,8 +50,9 @@ def _solve_whole(day: DayProblem, problem: Problem, simplex: Simplex) -> tuple[S
 def _decompose(day: DayProblem, problem: Problem, simplex: Simplex) -> tuple[Solution, float] | None:
     """None if the bounds do not meet."""
     latest = simplex.solve(problem)
-    if switch_positions(problem, day.switches, latest.x)[1].all():
-        return latest, latest.cost
+    positions, suits = switch_positions(problem, day.switches, latest.x)
+    if suits.all() and _meet(fixed := simplex.solve(problem.fixing(day.switches, positions)), latest.cost):
+        return fixed, latest.cost
     master = _Master(day, problem)
     best: Solution | None = None
     tried: set[bytes] = set()
