@@ -2,7 +2,6 @@
 
 import contextlib
 import datetime as dt
-import gc
 import importlib
 import os
 import time
@@ -40,7 +39,8 @@ def settle_with_prefect(
         dates = [trading_date_of(path) for path in paths]
         session.progress(dates[0], "starting Prefect", 0, 0)
         is_new = not {key.trading_date for key in folders_in(ledger / REVISIONS)}.issuperset(dates)
-        _load_while_starting(server, ".orchestration.tasks", *[".clearing"] * is_new)
+        solver = [".clearing"] if is_new else []
+        _load_while_starting(server, ".orchestration.tasks", *solver)
         from .orchestration.tasks import failure, settle_day
 
         with connected(server, session):
@@ -53,16 +53,9 @@ def settle_with_prefect(
 
 
 def _load_while_starting(server: Server, *modules: str) -> None:
-    collecting = gc.isenabled()
-    gc.disable()  # imports make millions of objects and free none
-    try:
-        load_prefect(server)
-        for module in modules:
-            importlib.import_module(module, __package__)
-    finally:
-        gc.freeze()
-        if collecting:
-            gc.enable()
+    load_prefect(server)
+    for module in modules:
+        importlib.import_module(module, __package__)
     server.wait()
 
 

@@ -7,7 +7,8 @@ import threading
 import time
 from collections.abc import Mapping, Sequence
 from pathlib import Path
-from typing import Any
+from typing import Any, cast
+from uuid import UUID
 
 from prefect import get_run_logger
 from prefect.artifacts import create_markdown_artifact, create_progress_artifact, update_progress_artifact
@@ -88,7 +89,7 @@ class StageProgress:
     def __init__(self, *, bar: bool = False) -> None:
         self._terminal = current_session().progress
         self._logger = get_run_logger()
-        self._bar = create_progress_artifact(0.0, description="Periods cleared") if bar else None
+        self._bar = cast(UUID, create_progress_artifact(0.0, description="Periods cleared")) if bar else None
         self._context = contextvars.copy_context()
         self._lock = threading.Lock()
         self._step = ""

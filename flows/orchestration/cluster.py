@@ -28,8 +28,7 @@ def dask_scheduler(
     if address:
         yield lambda: address
         return
-    cores = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
-    arguments = {"workers": max(min(workers or cores, days), 1)}
+    arguments = {"workers": workers, "days": days}
     with Sidecar("the local Dask cluster", "cluster_process", arguments, environment) as sidecar:
         yield sidecar.read
 

@@ -5,14 +5,15 @@ import tempfile
 from .sidecar import START_LIMIT_S, Lifeline, run_sidecar
 
 
-def main(lifeline: Lifeline, workers: int) -> None:
+def main(lifeline: Lifeline, workers: int | None, days: int) -> None:
     import dask
+    from dask.system import CPU_COUNT
     from distributed import LocalCluster
 
     scratch = tempfile.TemporaryDirectory(prefix="nemsettle-", ignore_cleanup_errors=True)
     dask.config.set({"temporary-directory": lifeline.cleanup.enter_context(scratch)})
     cluster = LocalCluster(
-        n_workers=workers,
+        n_workers=max(min(workers or CPU_COUNT, days), 1),
         threads_per_worker=1,
         processes=True,
         host="127.0.0.1",

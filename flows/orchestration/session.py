@@ -61,7 +61,6 @@ def connected(server: Server, session: Session) -> Iterator[None]:
                 drain()
                 if server.embedded:
                     _await_records(session.task_runs)
-    _reload_settings()
 
 
 class _Watch(contextlib.ExitStack):
@@ -140,9 +139,8 @@ def _reload_settings() -> None:
     from prefect.logging.configuration import setup_logging
 
     refresh_global_settings_context()
-    if "PREFECT_API_URL" in os.environ:
-        setup_logging()
-        logging.getLogger("distributed").setLevel(logging.CRITICAL)
+    setup_logging()
+    logging.getLogger("distributed").setLevel(logging.CRITICAL)
 
 
 @contextlib.contextmanager
