@@ -20,6 +20,7 @@ from .sidecar import Sidecar, SidecarError
 OUTAGE_LIMIT_S = 60
 
 _ADVICE = "Start it, or unset PREFECT_API_URL to use an embedded server. `settle --direct` needs none."
+_DISK_ADVICE = "Is the disk full? `settle --direct` needs no server."
 
 
 class ServerError(NemsettleError):
@@ -91,7 +92,7 @@ class Server:
             self.api_url = self._sidecar.read()
         except SidecarError as error:
             if self._history is None:
-                raise ServerError(str(error)) from error
+                raise ServerError(f"{error}. {_DISK_ADVICE}") from error
             print(
                 f"Warning: the run history in {self._history} cannot be used, so this run is not kept there. "
                 f"Delete that folder to start a new history; the ledger does not depend on it ({error}).",
@@ -109,6 +110,13 @@ class Server:
             self._asked_at = time.monotonic()
             if not self.answers() and time.monotonic() - self._answered_at > OUTAGE_LIMIT_S:
                 raise ServerError(f"the Prefect server at {self.address} has not answered for {OUTAGE_LIMIT_S} seconds")
+
+    def failure(self) -> str | None:
+        """Why an embedded server could not answer a call."""
+        if self._sidecar is None or not (fault := self._sidecar.fault()):
+            return None
+        where = f" in {self._history}" if self._history else ""
+        return f"the embedded Prefect server cannot keep its run history{where}: {fault}. {_DISK_ADVICE}"
 
     def answers(self) -> bool:
         try:

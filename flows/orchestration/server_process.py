@@ -12,7 +12,7 @@ from uuid import UUID
 
 from filelock import FileLock
 
-from .sidecar import Lifeline, run_sidecar
+from .sidecar import Lifeline, report_fault, run_sidecar
 
 HOST = "127.0.0.1"
 _STATE_CHANGE = re.compile(r"/api/flow_runs/([0-9a-f-]{36})/set_state")
@@ -92,7 +92,11 @@ class _RunWatcher:
     async def __call__(self, scope: dict[str, Any], receive: Any, send: Any) -> None:
         if match := _STATE_CHANGE.fullmatch(scope.get("path", "")):
             self.flow_runs.add(UUID(match[1]))
-        await self._app(scope, receive, send)
+        try:
+            await self._app(scope, receive, send)
+        except Exception as error:
+            report_fault(error)  # the client is told only "500"
+            raise
 
 
 async def _crash_unfinished(flow_runs: set[UUID]) -> None:

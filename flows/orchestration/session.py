@@ -52,6 +52,7 @@ def connected(server: Server, session: Session) -> Iterator[None]:
             yield
         except Exception as error:
             if (cause := server_fault(error)) is not None:
+                session.task_runs.clear()  # it will not record them
                 why = f"{watch.loss or _describe(server, cause)}\n{_SAFE}"
                 raise ServerError(why) from error
             raise
@@ -103,6 +104,8 @@ def _describe(server: Server, error: httpx.HTTPError) -> str:
     failed = f"the Prefect server at {server.address} failed"
     if not isinstance(error, httpx.HTTPStatusError):
         return f"{failed}: {str(error) or 'no answer'}"
+    if error.response.is_server_error and (failure := server.failure()):
+        return failure
     hint = ". Set PREFECT_API_AUTH_STRING or PREFECT_API_KEY." if error.response.status_code in (401, 403) else ""
     return f"{failed}: it answered {error.response.status_code} {error.response.reason_phrase}{hint}"
 

@@ -16,7 +16,6 @@ import sys
 import tempfile
 import threading
 import time
-import traceback
 from collections.abc import Callable, Mapping
 from typing import Any, NoReturn, Self
 
@@ -24,6 +23,8 @@ from ...core.errors import NemsettleError
 
 START_LIMIT_S = 600  # a first start on a busy machine, with no bytecode, can take minutes
 STOP_LIMIT_S = 20
+
+_FAULT = "\0"  # marks a line as an error's cause. It goes by the pipe, which works on a full disk
 
 
 class SidecarError(NemsettleError):
@@ -39,6 +40,8 @@ class Sidecar:
         self._title = title
         self._log = tempfile.TemporaryFile()  # noqa: SIM115 (closed in stop)
         self._lines: queue.SimpleQueue[str | None] = queue.SimpleQueue()
+        self._fault = ""
+        self._faulted = threading.Event()
         self._process = subprocess.Popen(
             # -P: a user's own `prefect.py` or `queue.py` in the working folder must not be imported.
             [sys.executable, "-P", "-m", f"{__package__}.{module}", json.dumps(arguments)],
@@ -54,7 +57,12 @@ class Sidecar:
         assert self._process.stdout is not None
         with self._process.stdout as output:
             for line in output:
-                self._lines.put(line.decode(errors="replace").rstrip("\r\n"))
+                text = line.decode(errors="replace").rstrip("\r\n")
+                if text.startswith(_FAULT):
+                    self._fault = text.removeprefix(_FAULT)
+                    self._faulted.set()
+                else:
+                    self._lines.put(text)
         self._lines.put(None)
 
     def poll(self, wait_s: float = 0) -> str | None:
@@ -73,9 +81,16 @@ class Sidecar:
             raise SidecarError(f"{self._title} did not start in {START_LIMIT_S} seconds")
         return line
 
+    def fault(self) -> str:
+        """The last error that it reported, which may still be on its way."""
+        self._faulted.wait(2)
+        return self._fault
+
     def _cause(self) -> str:
         if self._process.returncode < 0:
             return f"it was killed by signal {-self._process.returncode}"
+        if fault := self.fault():
+            return fault
         self._log.seek(max(0, self._log.seek(0, os.SEEK_END) - 4096))
         lines = self._log.read().decode(errors="replace").strip().splitlines()
         return lines[-1] if lines else f"exit status {self._process.returncode}"
@@ -138,6 +153,10 @@ class Lifeline:
             os._exit(status)
 
 
+def report_fault(error: BaseException) -> None:
+    print(_FAULT + (str(error).partition("\n")[0] or type(error).__name__), flush=True)
+
+
 def run_sidecar(main: Callable[..., None]) -> NoReturn:
     """Calls `main(lifeline, **arguments)`, which should return soon after `lifeline.cut` is set."""
     lifeline = Lifeline()
@@ -147,7 +166,6 @@ def run_sidecar(main: Callable[..., None]) -> NoReturn:
         main(lifeline, **json.loads(sys.argv[1]))
         status = 0
     except BaseException as error:
-        traceback.print_exc()
-        print(str(error).partition("\n")[0] or type(error).__name__, file=sys.stderr, flush=True)
+        report_fault(error)
     finally:
         lifeline.end(status)

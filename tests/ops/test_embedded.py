@@ -1,7 +1,9 @@
 """`nemsettle settle` as users first meet it: a process of its own, with its own Prefect server."""
 
 import signal
+import sys
 
+import psutil
 import pytest
 
 from nemsettle.store.writer import transaction
@@ -97,3 +99,17 @@ def test_a_server_that_dies_in_mid_run_is_named_and_the_ledger_stays_whole(start
         "Days already stored are safe. Run it again to settle the rest.",
     ]
     assert revisions(ledger) == [(nth(50), 1), (nth(50), 2)]
+
+
+@pytest.mark.skipif(sys.platform != "linux", reason="needs prlimit")
+def test_a_full_disk_under_the_run_history_is_named(start, root, ledger, home):
+    with transaction(ledger):
+        command = start("nemsettle", "settle", priced_day(root, nth(60)), "--ledger", ledger)
+        command.wait_for(WAITING)
+        (server,) = server_of(command)
+        server.rlimit(psutil.RLIMIT_FSIZE, (0, 0))
+    assert command.finish() == 1
+    assert f"cannot keep its run history in {home / 'nemsettle'}" in command.err
+    assert "disk I/O error. Is the disk full?" in command.err
+    assert "Traceback" not in command.err
+    assert revisions(ledger) == [(nth(60), 1)]

@@ -88,7 +88,9 @@ def test_kill_9_in_mid_run_leaves_nothing_running(served, home):
         served.command.signal(signal.SIGKILL)
         served.command.finish()
     assert revisions(served.ledger) == [(nth(40), 1)]
-    assert ("2026-04-11", "Crashed") in history(home)
+    # The schedule cancels the run if it is quicker than the server, which marks what is left as crashed.
+    ends = sorted(state for name, state in history(home) if name == "2026-04-11")
+    assert ends in (["Cancelled", "Completed"], ["Completed", "Crashed"])
 
 
 def test_on_a_given_server_it_completes_a_run_and_pauses_when_stopped(own_server, start, root, ledger):
