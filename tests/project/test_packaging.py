@@ -63,7 +63,7 @@ def test_wheel_holds_every_file_of_every_stage_and_nothing_else(wheel):
         f"nemsettle/{path.relative_to(ROOT).as_posix()}"
         for stage in STAGES
         for path in (ROOT / stage).rglob("*")
-        if path.is_file() and "__pycache__" not in path.parts
+        if path.is_file() and "__pycache__" not in path.parts and not path.name.startswith(".")
     }
     assert {name for name in zipfile.ZipFile(wheel).namelist() if ".dist-info/" not in name} == sources
 
