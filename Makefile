@@ -29,4 +29,5 @@ $(BIN)/uv:
 
 .venv/.with-%: pyproject.toml | $(BIN)/uv
 	$(BIN)/uv pip install --quiet --python $(BIN)/python --editable '.$(if $(filter product,$*),,[$*])'
+	$(BIN)/python -m compileall -q $(STAGES)
 	touch $@

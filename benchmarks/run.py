@@ -88,6 +88,7 @@ def audit(work: Path) -> None:
 
 
 def retail(work: Path) -> None:
+    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")  # as the command does
     print(measure(HERE / "retail.py").output)
 
 

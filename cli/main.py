@@ -68,13 +68,16 @@ def _describe(error: Exception) -> str:
     return f"Error: {type(error).__name__}: {error}\nThis is a fault in nemsettle. --debug shows where it arose."
 
 
-def collect_rarely() -> None:
-    """The libraries' imports make a million objects that all stay, and the default collector keeps rescanning them."""
+def tune_process() -> None:
+    """Must run before NumPy is imported."""
+    # The libraries' imports make a million objects that all stay, and the default collector keeps rescanning them.
     gc.set_threshold(200_000, 20, 100)
+    # Our dense matrices are small, so BLAS threads would only spin on the solvers' cores.
+    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
 
 
 def main() -> None:
-    collect_rarely()
+    tune_process()
     ended: list[int] = []
     atexit.register(_leave, ended)  # first, so that it runs after the libraries' own handlers
     ended.append(run(sys.argv[1:]))

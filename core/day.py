@@ -66,7 +66,8 @@ def _canonical(table: Table, frame: pd.DataFrame) -> pd.DataFrame:
     unknown = set(frame.columns) - set(types)
     if unknown:
         raise ValueError(f"no such column in {table.name}: {', '.join(sorted(unknown))}")
-    typed = frame.reindex(columns=list(types)).astype(types)
-    numbers = [name for name, dtype in types.items() if dtype == "float64"]
-    typed[numbers] += 0.0  # turns -0.0 into 0.0
-    return typed.sort_values(list(types), ignore_index=True)
+    blank = pd.Series(float("nan"), index=frame.index)
+    columns = {name: frame.get(name, blank).astype(dtype) for name, dtype in types.items()}
+    # Adding zero turns -0.0 into 0.0.
+    typed = pd.DataFrame({name: cells + 0.0 if types[name] == "float64" else cells for name, cells in columns.items()})
+    return typed.sort_values(list(types), ignore_index=True) if len(typed) > 1 else typed.reset_index(drop=True)

@@ -1,10 +1,10 @@
 import pytest
 
-from nemsettle.cli.main import collect_rarely, run
+from nemsettle.cli.main import run, tune_process
 from nemsettle.core.telemetry import switch_off
 
 switch_off()
-collect_rarely()
+tune_process()
 
 
 @pytest.fixture

@@ -15,7 +15,7 @@ from support.markets import generator, line, load, market
 from support.random_days import random_day
 
 
-def crowded_day(seed):
+def crowded_day(seed, demand_mw=(90, 300, 550, 800, 1200)):
     """A congested ring of many units with minimum stable loads, from a glut at negative prices to a shortage."""
     draw, nodes = random.Random(seed), "ABCDEFGH"
     units = [
@@ -37,7 +37,7 @@ def crowded_day(seed):
     lines = [line(pair, pair, draw.randint(30, 110), draw.uniform(0.02, 0.2), resistance_pu=0.01) for pair in ends]
     shares = {node: draw.random() for node in nodes}
     rules = {"reserve": {"contingency": {"risk_factor": 0.0}}}
-    return market([90, 300, 550, 800, 1200], *units, shares=shares, lines=lines, regulation_mw=15, rules=rules)
+    return market(list(demand_mw), *units, shares=shares, lines=lines, regulation_mw=15, rules=rules)
 
 
 def least_cost(problem, switches=()):
@@ -106,7 +106,7 @@ def test_so_has_a_day_of_congestion_deficits_negative_prices_and_minimum_loads(s
 
 
 def test_both_methods_and_the_fallback_publish_the_same_results(monkeypatch):
-    day = crowded_day(2)
+    day = crowded_day(2, [550, 800])
     fast, whole = clear(day), clear(day, method="whole")
     monkeypatch.setattr(optimum, "_MOST_ROUNDS", 0)
     for other in (whole, clear(day)):

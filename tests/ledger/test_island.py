@@ -5,9 +5,12 @@ import os
 
 import pytest
 
+from nemsettle.sql.settlement import settle_day
+from nemsettle.store.ledger import Ledger
 from support.commands import Command
 from support.days import shared
 from support.ledgers import queried, seen_by_client, shuffled_copy
+from support.reference_settlement import assert_exact
 
 pytestmark = pytest.mark.xdist_group("island ledger")
 
@@ -61,6 +64,15 @@ def test_nothing_is_paid_in_period_34_where_cusep_is_below_usep(island):
 def test_every_period_sums_to_zero(island):
     assert seen_by_client(island, "select sum(amount) from postings group by period") == [(0,)] * 48
     assert seen_by_client(island, "select status, validated_by from revisions") == [("final", "great-expectations")]
+
+
+def test_every_cent_matches_exact_fractions(island):
+    ledger = Ledger(island)
+    (date,) = ledger.dates()
+    day, solved = ledger.day(date), ledger.solved(date)
+    settlement = settle_day(day, solved)
+    assert_exact(day, solved, settlement)
+    assert ledger.views(date)["postings"] == settlement.views["postings"]
 
 
 def test_shuffled_files_are_the_same_day(nemsettle, island, tmp_path):

@@ -1,14 +1,11 @@
-"""Settlement of schedules that the solver made: the worked examples from offers to money, and a day of full size."""
+"""Settlement of schedules that the solver made: the worked examples from offers to money."""
 
-import pandas as pd
 import pytest
 
 from nemsettle.flows.clearing import clear
-from nemsettle.inputs.load import load_day
 from nemsettle.sql.settlement import settle_day
-from support.days import make_day, shared
-from support.reference_settlement import assert_exact
-from support.solved import amounts, column, row, rows
+from support.days import make_day
+from support.solved import amounts, column, row
 
 
 def settled(day):
@@ -90,33 +87,3 @@ def test_a_group_whose_tied_members_just_fill_a_block_is_priced_at_that_block():
     )
     assert column(settlement, "group_reserves", "price") == [8]
     assert amounts(settlement, "reserve_credit") == {"A": 26.67, "B": 26.67, "C": 26.67, "G": 40}
-
-
-@pytest.fixture(scope="module")
-def island():
-    day = load_day(shared("days/island-800/2026-03-02"), expectations=False)
-    solved = clear(day, workers=1)
-    return day, solved, settle_day(day, solved)
-
-
-@pytest.mark.xdist_group("money-island")
-class TestIsland:
-    def test_published_prices_match_the_independent_implementation(self, island):
-        expected = pd.read_csv(shared("days/island-800/expected.csv"))
-        found = island[2].views["prices"].to_pandas()[expected.columns].astype(float)
-        assert found.cusep.isna().equals(expected.cusep.isna())
-        errors = (found - expected).abs().max()
-        assert errors[["usep", "cusep", "primary_price", "contingency_price", "regulation_price", "lcp"]].max() <= 0.02
-        assert errors.lcq_mwh <= 0.01
-        assert amounts(island[2], "curtailment_payment", 34) == {}  # CUSEP is below USEP
-
-    def test_d4_is_penalised_whenever_it_is_scheduled_and_d6_in_period_18(self, island):
-        failed = {(bid["facility"], bid["period"]): bid for bid in rows(island[2], "curtailment") if bid["failure"]}
-        d4 = [bid for bid in rows(island[2], "curtailment", facility="D4") if bid["curtailed_mw"]]
-        assert d4
-        assert set(failed) == {("D6", 18), *(("D4", bid["period"]) for bid in d4)}
-        assert all(bid["outcome"] == "penalised" and bid["penalty"] == bid["due"] > 0 for bid in d4)
-        assert failed["D6", 18]["penalty"] == 5000
-
-    def test_every_cent_matches_exact_fractions(self, island):
-        assert_exact(*island)
