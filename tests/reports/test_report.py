@@ -153,6 +153,12 @@ def test_a_range_sums_its_days_and_names_those_missing(shown, ledger):
     assert report.table("published-errors")["In $/MWh"]["Periods"] == "3"
 
 
+def test_a_long_range_is_listed_by_month(shown, ledger, monkeypatch):
+    monkeypatch.setattr("nemsettle.reports.html.contents._MOST_DAYS_LISTED", 2)
+    rows = shown(ledger, DATE, days.LAST).table("every-day")
+    assert {month: row["Mean USEP"] for month, row in rows.items()} == {"2026-03": "828.57", "Total": "828.57"}
+
+
 def test_names_are_text_and_congestion_is_shown(shown, named_ledger):
     report = shown(named_ledger, DATE)
     assert {*days.SELLERS[:4], days.SELLERS[-1]} <= set(report.table("participants"))
