@@ -107,8 +107,24 @@ def _constrained_slopes(triangle: np.ndarray, targets: np.ndarray) -> np.ndarray
     slopes = slopes_at(dual.x)
     slopes -= np.diag(np.maximum(slopes.sum(axis=0) + _MARGIN, 0))  # what rounding left over
     if squares(slopes) + dual.fun > 1e-6 * ((targets**2).sum() + _MARGIN):
-        raise SolveError("The demand model's fit did not converge; the history's prices may move too much alike")
+        return _slopes_at_once(triangle, targets)  # the dual is almost flat where a period's slopes are all zero
     return slopes
+
+
+def _slopes_at_once(triangle: np.ndarray, targets: np.ndarray) -> np.ndarray:
+    """The same optimum as one non-negative least squares problem, which is exact but takes seconds on 48 periods.
+
+    Unknown (h, c) is demand that leaves period c as its price rises: for period h, or for good where h is c.
+    """
+    periods = len(triangle)
+    own = np.eye(periods)
+    moves = own[:, :, None] * (1 - own) - own[:, None, :]  # [g, h, c]: what that unknown adds to slope (g, c)
+    matrix = np.einsum("ic,ghc->ighc", triangle, moves).reshape(periods**2, periods**2)
+    try:
+        leaving = optimize.nnls(matrix, (targets + _MARGIN * triangle).ravel(), maxiter=50 * periods**2)[0]
+    except RuntimeError as error:
+        raise SolveError("The demand model's fit did not converge; its prices may move too much alike") from error
+    return np.einsum("ghc,hc->gc", moves, leaving.reshape(periods, periods)) - _MARGIN * own
 
 
 def _require_varied_prices(file: str, prices: np.ndarray) -> None:

@@ -70,6 +70,22 @@ def test_each_constraint_binds_and_the_fit_agrees_with_a_general_solver(slopes):
     assert (found.sum(axis=0) < 0).all()
 
 
+@pytest.mark.parametrize("seed", range(20))
+def test_demand_that_rises_with_its_price_is_fitted_to_the_optimality_conditions(seed):
+    draw = np.random.default_rng(seed)
+    periods = draw.integers(2, 7)
+    prices = draw.normal(size=(30, periods))
+    demand_mw = prices * draw.uniform(-0.3, 0.6, periods) + 0.05 * draw.normal(size=prices.shape)
+    model = fit(prices, demand_mw)
+    assert (model.slopes.sum(axis=0) < 0).all()
+    assert (model.slopes[~np.eye(periods, dtype=bool)] >= 0).all()
+    # No feasible move lowers the squared error: more demand leaving a period, for another or for good, or less in all.
+    gradient = (model.demand_mw(prices) - demand_mw).T @ (prices - prices.mean(axis=0))
+    assert (gradient.diagonal() < 1e-3).all()
+    assert (gradient - gradient.diagonal() > -1e-3).all()
+    assert (gradient * model.slopes).sum() == approx(0, abs=1e-3)
+
+
 def test_too_little_history():
     assert fit_history(arrays(history(daily_model(), days=26))).held_back_days == 1
     with pytest.raises(InputError, match=r"too little history: 25 days.*at least 26"):
