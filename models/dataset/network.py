@@ -65,7 +65,8 @@ def _loss_points(arrays: Arrays, rules: Rules, axes: Axes) -> Arrays:
     """D.16.3: points span +- the larger limit. D.16.4.4: a relaxed period has more of them, further out."""
     rating_mw = xr.Variable(("period", "branch"), np.maximum(arrays["forward_mw"].values, arrays["reverse_mw"].values))
     steps = rules.loss_points - 1
-    further = math.ceil((rules.relaxed_rating_factor - 1) * steps / 2) if arrays["is_relaxed"].any() else 0
+    beyond = round((rules.relaxed_rating_factor - 1) * steps / 2, 9)  # or 6.000000000000001 would add a point
+    further = math.ceil(beyond) if arrays["is_relaxed"].any() else 0
     axes.add("point", range(-further, steps + further + 1))
     point = xr.Variable("point", axes.indexes["point"].to_numpy())
     reach = 1 + arrays["is_relaxed"] * (2 * further / steps)

@@ -39,6 +39,7 @@ def keep_regulation_in_range(m: Market, day: Dataset) -> None:
 
 def fit_regulation_in_capacity(m: Market, day: Dataset) -> None:
     """D.17.2.4, P(6): output and regulation fit in capacity, even where the unit offers no reserve."""
-    applies = day.regulation_offered_mw.notnull() & ~(day.regulation_max_mw <= day.capacity_mw)
+    is_covered = (day.regulation_max_mw <= day.capacity_mw) & day.reserve_offered_mw.notnull().any("reserve_class")
+    applies = day.regulation_offered_mw.notnull() & ~is_covered
     if applies.any():
         m.require("capacity", m["energy"] + m["regulation"] <= day.capacity_mw, applies)

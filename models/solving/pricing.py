@@ -39,7 +39,10 @@ def next_mw_prices(solution: Solution, rows: np.ndarray, simplex: Simplex) -> np
 def _directions(solution: Solution) -> Problem:
     """The problem in changes to the solution: only the bounds that it touches remain, at zero."""
     problem, x = solution.problem, solution.x
-    level = problem.matrix @ x
+    # A row that has a price, or no room, is at its bound, however large coefficients have blurred its level.
+    level = (problem.matrix @ x).clip(problem.row_lower, problem.row_upper)
+    for bound, sign in ((problem.row_lower, 1), (problem.row_upper, -1)):
+        level = np.where((sign * solution.duals > _AT_BOUND) & np.isfinite(bound), bound, level)
     return replace(
         problem,
         lower=np.where(x - problem.lower <= _AT_BOUND, 0.0, -np.inf),

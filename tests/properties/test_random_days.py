@@ -68,7 +68,7 @@ def test_money_sums_to_zero_in_every_period(seed):
         assert amounts and sum(amounts) == 0
 
 
-@pytest.mark.parametrize("seed", [1008, 1015, 1028, 1052, 1073])
+@pytest.mark.parametrize("seed", [1008, 1015, 1028, 1052, 1073, 3045, 3056, 3062])
 def test_a_day_at_the_edges_of_what_is_valid_solves_and_settles(seed):
     day = odd_day(seed, periods=4)
     solved = clear(day, workers=1)
