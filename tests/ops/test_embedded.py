@@ -73,6 +73,7 @@ def test_a_run_stopped_midway_leaves_nothing_running(start, nemsettle, root, led
     assert revisions(ledger) == [(date, 1), (date, 2)]
 
 
+@pytest.mark.extended
 def test_a_damaged_run_history_does_not_stop_a_settlement(start, nemsettle, root, ledger, tmp_path):
     day = priced_day(root, FIRST)
     nemsettle("settle", day, "--ledger", ledger, "--direct")
@@ -85,6 +86,7 @@ def test_a_damaged_run_history_does_not_stop_a_settlement(start, nemsettle, root
     assert "is unchanged" in command.out
 
 
+@pytest.mark.extended
 def test_a_server_that_dies_in_mid_run_is_named_and_the_ledger_stays_whole(start, nemsettle, root, ledger):
     nemsettle("settle", priced_day(root, nth(50)), "--ledger", ledger, "--direct")
     days = [priced_day(root, nth(50), meters=meters(49)), priced_day(root, nth(51))]
@@ -102,6 +104,7 @@ def test_a_server_that_dies_in_mid_run_is_named_and_the_ledger_stays_whole(start
 
 
 @pytest.mark.skipif(sys.platform != "linux", reason="needs prlimit")
+@pytest.mark.extended
 def test_a_full_disk_under_the_run_history_is_named(start, root, ledger, home):
     with transaction(ledger):
         command = start("nemsettle", "settle", priced_day(root, nth(60)), "--ledger", ledger)

@@ -78,6 +78,7 @@ class Link(socketserver.BaseRequestHandler):
                     ends[end].sendall(data)
 
 
+@pytest.mark.extended
 def test_serve_outlasts_an_outage_of_a_given_server(own_server, root, ledger, monkeypatch):
     events = []
 
