@@ -65,7 +65,7 @@ class Market:
         self.model.add_objective(merge(self._costs, cls=LinearExpression))
 
     def _keep(self, name: str, variable: Variable) -> LinearExpression:
-        """`variable.to_linexpr().fillna(0)`, at a third of the cost."""
+        """`variable.to_linexpr().fillna(0)`, building one expression where that builds two."""
         labels = variable.labels.variable
         by_term = (*labels.dims, "_term")
         terms = {
