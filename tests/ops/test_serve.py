@@ -6,11 +6,12 @@ import signal
 from types import SimpleNamespace
 
 import pytest
+from playwright.sync_api import expect
 
 from nemsettle.flows.orchestration.days import yesterday
 from nemsettle.flows.settle import settle
 from nemsettle.store.writer import transaction
-from support.browser import chromium_page
+from support.browser import PATIENCE_MS, chromium_page
 from support.commands import wait_until
 from support.operations import Api, bad_day, history, meters, nth, priced_day, revisions, states
 
@@ -68,9 +69,9 @@ def test_the_ui_shows_runs_tasks_logs_and_artifacts(served):
         for kind in ("validation", "prices"):
             page.get_by_text(f"{kind}-2026-04-11").wait_for()
         page.get_by_text("payments-2026-04-11").click()
-        row = page.get_by_role("row").filter(has_text="energy_credit")
-        row.wait_for()
-        assert row.get_by_role("cell").all_inner_texts() == ["<b>Genco</b>", "energy_credit", "6,100.00"]
+        # The UI removes the table and draws it again while it loads, so a single reading can find no cells.
+        cells = page.get_by_role("row").filter(has_text="energy_credit").get_by_role("cell")
+        expect(cells).to_have_text(["<b>Genco</b>", "energy_credit", "6,100.00"], timeout=PATIENCE_MS)
     assert refused == []
 
 

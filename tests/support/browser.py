@@ -6,6 +6,7 @@ import shutil
 
 import pytest
 
+PATIENCE_MS = 180_000
 _QUIET = ["--disable-gpu", "--disable-quic", "--disable-background-networking", "--disable-component-update"]
 
 
@@ -27,6 +28,6 @@ def chromium_page(allowed, **context):
         browser = playwright.chromium.launch(executable_path=program, args=_QUIET, timeout=300_000)
         with contextlib.closing(browser):
             page = browser.new_page(**context)
-            page.set_default_timeout(180_000)
+            page.set_default_timeout(PATIENCE_MS)
             page.route(lambda url: not url.startswith(allowed), refuse)
             yield page, refused
