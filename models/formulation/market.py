@@ -65,7 +65,10 @@ class Market:
         self.model.add_objective(merge(self._costs, cls=LinearExpression))
 
     def _keep(self, name: str, variable: Variable) -> LinearExpression:
-        """`variable.to_linexpr().fillna(0)`, building one expression where that builds two."""
+        """`variable.to_linexpr().fillna(0)`, in linopy's sparse form, where a sum costs a fraction of the time.
+
+        Grouping is the public way into that form, so each period is made a group of its own.
+        """
         labels = variable.labels.variable
         by_term = (*labels.dims, "_term")
         terms = {
@@ -73,8 +76,9 @@ class Market:
             "vars": (by_term, labels.values[..., None]),
             "const": (labels.dims, np.zeros(labels.shape)),
         }
-        self._terms[name] = LinearExpression(xr.Dataset(terms, coords=variable.labels.coords), self.model)
-        return self._terms[name]
+        dense = LinearExpression(xr.Dataset(terms, coords=variable.labels.coords), self.model)
+        self[name] = dense.groupby(self._day.indexes["period"].to_series()).sum()
+        return self[name]
 
     def _by_period(self, mask: xr.DataArray) -> xr.DataArray:
         return (self._day.period.notnull() & mask).transpose("period", ...)
