@@ -11,7 +11,7 @@ from .market import Market, pick, total_by
 def set_flows_by_angles(m: Market, day: Dataset) -> None:
     """D.16.2.3-4: DC flow. Multiplied through by reactance, the same row ties the angles of a zero reactance.
 
-    A tie takes no phase shift. `angle` is in radians x the base MVA.
+    `angle` is in radians x the base MVA.
     """
     if not day.sizes["branch"]:
         return
@@ -19,7 +19,7 @@ def set_flows_by_angles(m: Market, day: Dataset) -> None:
     reach = xr.where(day.is_reference, 0, np.inf)
     angle = m.variable("angle", day.node.notnull(), lower=-reach, upper=reach)
     across = pick(angle, "node", day.from_node_at) - pick(angle, "node", day.to_node_at)
-    shift = BASE_MVA * np.deg2rad(day.phase_shift_deg) * (day.reactance_pu != 0)
+    shift = BASE_MVA * np.deg2rad(day.phase_shift_deg)
     m.require("node_angle", day.reactance_pu * flow - across == shift, day.in_service)
 
 

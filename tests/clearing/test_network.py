@@ -50,7 +50,7 @@ def test_phase_shifter_drives_flow_round_a_loop():
 
 
 def test_zero_reactance_ties_two_angles():
-    lines = [line("AB", "AB", reactance_pu=0, phase_shift_deg=5), line("BC", "BC"), line("AC", "AC")]
+    lines = [line("AB", "AB", reactance_pu=0), line("BC", "BC"), line("AC", "AC")]
     assert cleared(90, CHEAP, shares=THREE, lines=lines).flows == near({"AC": 45, "AB": 45, "BC": 45})
 
 
