@@ -1,5 +1,6 @@
 """`nemsettle settle` as users first meet it: a process of its own, with its own Prefect server."""
 
+import contextlib
 import signal
 import sys
 
@@ -15,7 +16,12 @@ WAITING = "waiting for another run"
 
 
 def server_of(command):
-    return [child for child in command.descendants() if "server_process" in " ".join(child.cmdline())]
+    servers = []
+    for child in command.descendants():
+        with contextlib.suppress(psutil.NoSuchProcess):  # libraries start helpers that end at once
+            if "server_process" in " ".join(child.cmdline()):
+                servers.append(child)
+    return servers
 
 
 def test_two_first_runs_at_once_say_and_store_what_direct_does(start, nemsettle, root, ledger, home, tmp_path):
