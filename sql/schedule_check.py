@@ -5,7 +5,8 @@ The queries are in `limits/`:
 - `rows.sql` and each of `families/` give a row for each comparison: `period, run, name, rule, off_by, tolerance`.
   A row is a breach unless `off_by <= tolerance`, so a null is one too.
 - Each of `overruns/` gives the slack that a limit needs: `period, run, kind, name, product, penalty_price, mw, terms`.
-  `families/slacks.sql` holds these to the slacks that were reported.
+  `families/slacks.sql` holds these to the slacks that were reported. Those of `overruns/facility/` give
+  `period, run, facility, terms`, a `product` if there is one, and a column of MW for each kind of slack.
 - `facts/` are the joins that several of them share.
 """
 
@@ -60,9 +61,13 @@ def find_breaches(day: Day, solved: Solved) -> list[Breach]:
             return misshapen
         for fact in _FACTS:
             runner.step(con, f"limits/facts/{fact}")
-        overruns = " union all ".join(f"(\n{runner.text(name)})" for name in runner.names("limits/overruns"))
-        con.execute(f"create table overruns as from ({overruns}) where mw > 0")
+        con.execute(f"create table facility_overruns as {_union('limits/overruns/facility')}")
+        con.execute(f"create table overruns as from ({_union('limits/overruns')}) where mw > 0")
         return [breach for family in runner.names("limits/families") for breach in _breaches(con, family)]
+
+
+def _union(folder: str) -> str:
+    return " union all by name ".join(f"(\n{runner.text(name)})" for name in runner.names(folder))
 
 
 def _load(con: runner.Connection, day: Day, solved: Solved) -> None:

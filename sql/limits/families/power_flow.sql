@@ -7,7 +7,7 @@ select
     abs(
         circuits.reactance_pu * circuits.flow_mw / 100
         - (sender.angle_rad - receiver.angle_rad)
-        - case when circuits.reactance_pu = 0 then 0 else radians(coalesce(circuits.phase_shift_deg, 0)) end
+        - radians(coalesce(circuits.phase_shift_deg, 0))
     ) as off_by,
     1e-8 + abs(circuits.reactance_pu) * tolerance_mw(1) / 100 as tolerance
 from circuits

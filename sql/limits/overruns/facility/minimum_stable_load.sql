@@ -10,27 +10,13 @@ with committed as (
         ) as is_on
     from units
     where units.kind = 'generator' and units.in_market and units.min_stable_mw > 0
-),
-
-distances as (
-    select
-        period,
-        run,
-        facility,
-        if(is_on, min_stable_mw, 0) - energy_mw as min_stable_deficit,
-        if(is_on, 0, energy_mw) as min_stable_excess
-    from committed
 )
 
 select
     period,
     run,
-    kind,
-    facility as name,
-    null as product,
-    rules.penalty_facility as penalty_price,
-    mw,
-    1 as terms
-from distances
-unpivot (mw for kind in (min_stable_deficit, min_stable_excess))
-cross join rules
+    facility,
+    1 as terms,
+    if(is_on, min_stable_mw, 0) - energy_mw as min_stable_deficit,
+    if(is_on, 0, energy_mw) as min_stable_excess
+from committed

@@ -19,30 +19,15 @@ responses as (
         nullif(product, 'regulation') as reserve_class,
         mw + ratio * (energy_mw - start_mw) as response_mw
     from slow
-),
-
-beyond as (
-    select
-        period,
-        run,
-        facility,
-        reserve_class,
-        1 + 2 * ratio + coalesce(most_share, 0) as terms,
-        if(reserve_class is null, response_mw - most_mw, null) as regulation_ramp,
-        if(reserve_class is null, null, response_mw - most_mw) as reserve_ramp,
-        if(reserve_class is null, null, response_mw - most_share * energy_mw) as reserve_proportion_ramp
-    from responses
 )
 
 select
     period,
     run,
-    kind,
-    facility as name,
+    facility,
     reserve_class as product,
-    rules.penalty_facility as penalty_price,
-    mw,
-    terms
-from beyond
-unpivot (mw for kind in (regulation_ramp, reserve_ramp, reserve_proportion_ramp))
-cross join rules
+    1 + 2 * ratio + coalesce(most_share, 0) as terms,
+    if(reserve_class is null, response_mw - most_mw, null) as regulation_ramp,
+    if(reserve_class is null, null, response_mw - most_mw) as reserve_ramp,
+    if(reserve_class is null, null, response_mw - most_share * energy_mw) as reserve_proportion_ramp
+from responses

@@ -17,35 +17,20 @@ sloped as (
         (high_load_reserve_mw - medium_load_reserve_mw) / nullif(high_mw - medium_mw, 0) as medium_slope,
         -high_load_reserve_mw / nullif(max_mw - high_mw, 0) as high_slope
     from held
-),
-
-beyond as (
-    select
-        period,
-        run,
-        facility,
-        product,
-        3 + coalesce(greatest(proportion, abs(low_slope), abs(medium_slope), abs(high_slope)), 0) as terms,
-        mw - proportion * energy_mw as reserve_proportion,
-        energy_mw + mw + regulation_mw - max_mw as generation_max,
-        -- A unit that holds no reserve is free of its envelope.
-        if(mw > 0, mw, null) - least(
-            medium_load_reserve_mw + low_slope * (energy_mw - medium_mw),
-            medium_load_reserve_mw + medium_slope * (energy_mw - medium_mw),
-            high_slope * (energy_mw - max_mw)
-        ) as reserve_envelope
-    from sloped
 )
 
 select
     period,
     run,
-    kind,
-    facility as name,
+    facility,
     product,
-    rules.penalty_facility as penalty_price,
-    mw,
-    terms
-from beyond
-unpivot (mw for kind in (reserve_proportion, generation_max, reserve_envelope))
-cross join rules
+    3 + coalesce(greatest(proportion, abs(low_slope), abs(medium_slope), abs(high_slope)), 0) as terms,
+    mw - proportion * energy_mw as reserve_proportion,
+    energy_mw + mw + regulation_mw - max_mw as generation_max,
+    -- A unit that holds no reserve is free of its envelope.
+    if(mw > 0, mw, null) - least(
+        medium_load_reserve_mw + low_slope * (energy_mw - medium_mw),
+        medium_load_reserve_mw + medium_slope * (energy_mw - medium_mw),
+        high_slope * (energy_mw - max_mw)
+    ) as reserve_envelope
+from sloped
