@@ -81,7 +81,10 @@ def _ratings(case: Case, branch: pd.DataFrame, load_mw: pd.Series, units: pd.Dat
             largest_mw = largest_flows(live, unrated, load_mw, units)
         except RuntimeError as error:
             raise InputError([Fault(case.file, "the branches' reactances cancel, so flows are not defined")]) from error
-        ratings[live.index[unrated]] = np.ceil(_HEADROOM * largest_mw + _LOSS_ALLOWANCE * load_mw.abs().sum() + 1)
+        demand_mw = load_mw.abs().sum()
+        # Loss points are spread over the rating, so a spare MW would swamp a feeder that carries a few kW.
+        spare_mw = _LOSS_ALLOWANCE * demand_mw + np.clip(demand_mw / 100, 0.001, 1)
+        ratings[live.index[unrated]] = (_HEADROOM * largest_mw + spare_mw).round(6)
         notes.append(f"{unrated.sum():,} of the branches have no rating, and were given one above any dispatch's flow.")
     return ratings
 

@@ -140,6 +140,8 @@ def test_an_unrated_branch_is_rated_a_little_above_the_most_it_can_carry(importe
     assert 100 < day.tables["lines"].forward_mw[0] < 200
     assert day.tables["facilities"].capacity_mw[0] > 100
     assert len(day.notes) == 2
+    feeder = imported(branch=[branch(1, 2, rating=0)], bus=[bus(1, kind=3), bus(2, 0.01)])
+    assert 0.01 < feeder.tables["lines"].forward_mw[0] < 0.02
 
 
 def test_an_isolated_bus_is_left_out_and_generators_keep_their_row_numbers(imported):
