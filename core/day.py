@@ -6,12 +6,16 @@ from collections.abc import Mapping
 from dataclasses import dataclass
 from functools import cache, cached_property
 
+import numpy as np
 import pandas as pd
+from pandas.api.extensions import ExtensionArray
 
 from .resolve import resolve
 from .rules import Rules
 from .schema import DTYPES, Table
 from .tables import TABLES
+
+_NOTHING = pd.DataFrame()
 
 
 @dataclass(frozen=True)
@@ -31,9 +35,7 @@ class Day:
         unknown = set(tables) - set(TABLES)
         if unknown:
             raise ValueError(f"no such table: {', '.join(sorted(unknown))}")
-        whole = {
-            name: _canonical(TABLES[name], tables[name]) if name in tables else _empty(name).copy() for name in TABLES
-        }
+        whole = {name: _canonical(table, tables.get(name, _NOTHING)) for name, table in TABLES.items()}
         return cls(trading_date, whole, rules, notes)
 
     @cached_property
@@ -57,8 +59,8 @@ class Day:
 
 
 @cache
-def _empty(name: str) -> pd.DataFrame:
-    return _canonical(TABLES[name], pd.DataFrame())
+def _empty(table: Table) -> pd.DataFrame:
+    return pd.DataFrame({column.name: pd.array([], DTYPES[column.kind]) for column in table.columns})
 
 
 def _canonical(table: Table, frame: pd.DataFrame) -> pd.DataFrame:
@@ -66,8 +68,13 @@ def _canonical(table: Table, frame: pd.DataFrame) -> pd.DataFrame:
     unknown = set(frame.columns) - set(types)
     if unknown:
         raise ValueError(f"no such column in {table.name}: {', '.join(sorted(unknown))}")
+    if not len(frame):
+        return _empty(table).copy(deep=False)
     blank = pd.Series(float("nan"), index=frame.index)
-    columns = {name: frame.get(name, blank).astype(dtype) for name, dtype in types.items()}
-    # Adding zero turns -0.0 into 0.0.
-    typed = pd.DataFrame({name: cells + 0.0 if types[name] == "float64" else cells for name, cells in columns.items()})
-    return typed.sort_values(list(types), ignore_index=True) if len(typed) > 1 else typed.reset_index(drop=True)
+    typed = pd.DataFrame({name: _cells(frame.get(name, blank), dtype) for name, dtype in types.items()})
+    return typed.sort_values(list(types), ignore_index=True) if len(typed) > 1 else typed
+
+
+def _cells(given: pd.Series, dtype: str) -> np.ndarray | ExtensionArray:
+    cells = given if given.dtype == dtype else given.astype(dtype)
+    return cells.to_numpy() + 0.0 if dtype == "float64" else cells.array  # adding zero turns -0.0 into 0.0

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field
+from functools import cache
 from typing import TypeVar
 
 import numpy as np
@@ -26,8 +27,13 @@ class Given:
 
     @classmethod
     def absent(cls, table: Table, file: str, is_whole: bool = True) -> "Given":
-        columns = {column.name: pd.array([], dtype=DTYPES[column.kind]) for column in table.columns}
-        return cls(file, pd.DataFrame({**columns, "row": np.zeros(0, int)}), is_whole=is_whole)
+        return cls(file, _no_rows(table).copy(deep=False), is_whole=is_whole)
+
+
+@cache
+def _no_rows(table: Table) -> pd.DataFrame:
+    columns = {column.name: pd.array([], dtype=DTYPES[column.kind]) for column in table.columns}
+    return pd.DataFrame({**columns, "row": np.zeros(0, int)})
 
 
 def summarised(items: Sequence[_Item], describe: Callable[[_Item], Fault], most: int = MOST_OF_A_KIND) -> list[Fault]:

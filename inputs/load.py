@@ -6,6 +6,7 @@ import numpy as np
 
 from ..core.day import Day
 from ..core.errors import Fault, InputError
+from ..core.tables import TABLES
 from .checks.facts import Facts
 from .checks.run import run_checks
 from .given import Given
@@ -31,15 +32,16 @@ def load_day(path: str | Path, *, expectations: bool = True) -> Day:
         rules = rules.model_copy(update={"loss_factor": 0.0})
     faults, advice = run_checks(Facts(given, rules), expectations)
     _refuse(sources.faults + setting_faults + rule_faults(rules, places) + reading_faults + faults)
-    tables = {name: table.frame.drop(columns="row") for name, table in given.items()}
+    tables = {name: table.frame.drop(columns="row") for name, table in given.items() if len(table.frame)}
     return Day.of(trading_date, tables, rules, (*sources.notes, *notes, *advice))
 
 
 def validate_day(day: Day, *, expectations: bool = False) -> Day:
     """Checks a day made in memory, and returns it. Faults name the files and rows that `write_day` would write."""
-    given = {
-        name: Given(f"{name}.csv", frame.assign(row=np.arange(len(frame)) + 2)) for name, frame in day.tables.items()
-    }
+    given = {name: Given.absent(table, f"{name}.csv") for name, table in TABLES.items()}
+    for name, frame in day.tables.items():
+        if len(frame):
+            given[name] = Given(f"{name}.csv", frame.assign(row=np.arange(len(frame)) + 2))
     _refuse(rule_faults(day.rules, {}) + run_checks(Facts(given, day.rules), expectations)[0])
     return day
 

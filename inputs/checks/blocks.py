@@ -30,6 +30,8 @@ def checks(facts: Facts) -> Iterator[Check]:
 
 def _who_offers(offers: pd.DataFrame) -> Iterator[Check]:
     rows = offers[offers.kind != "generator"]
+    if rows.empty:
+        return
     is_energy, is_regulation = rows["product"] == "energy", rows["product"] == "regulation"
     for chosen, kinds, who in (
         (is_energy, SUPPLY_KINDS, "a generator or an import"),
@@ -96,9 +98,10 @@ def _offer_sizes(facts: Facts) -> Iterator[Check]:
         ),
     ):
         yield at_most("offers", "quantity_mw", energy[chosen], "top_mw", "capacity_mw", stacks.cause(over + cause))
-    held = held.assign(room_mw=_room_mw(facts, held))
-    cause = over + "above its capacity of {room_mw} MW"
-    yield at_most("offers", "quantity_mw", held, "sum_mw", "room_mw", stacks.cause(cause))
+    if len(held):
+        held = held.assign(room_mw=_room_mw(facts, held))
+        cause = over + "above its capacity of {room_mw} MW"
+        yield at_most("offers", "quantity_mw", held, "sum_mw", "room_mw", stacks.cause(cause))
 
 
 def _room_mw(facts: Facts, held: pd.DataFrame) -> pd.Series:

@@ -14,11 +14,15 @@ from ..spelling import shown
 Expectation = tuple[str, dict[str, Any]]  # the class's name in `great_expectations.expectations`, and its arguments
 
 
+def _floats(cells: pd.Series) -> np.ndarray:
+    return cells.to_numpy() if cells.dtype == float else cells.to_numpy(float, na_value=np.nan)
+
+
 class Test(Protocol):
     @property
     def column(self) -> str: ...
 
-    def fails(self, rows: pd.DataFrame) -> pd.Series | np.ndarray: ...
+    def fails(self, rows: pd.DataFrame) -> np.ndarray: ...
 
     def expectation(self) -> Expectation: ...
 
@@ -27,8 +31,8 @@ class Test(Protocol):
 class Present:
     column: str
 
-    def fails(self, rows: pd.DataFrame) -> pd.Series:
-        return rows[self.column].isna()
+    def fails(self, rows: pd.DataFrame) -> np.ndarray:
+        return rows[self.column].array.isna()
 
     def expectation(self) -> Expectation:
         return "ExpectColumnValuesToNotBeNull", {}
@@ -38,8 +42,8 @@ class Present:
 class Blank:
     column: str
 
-    def fails(self, rows: pd.DataFrame) -> pd.Series:
-        return rows[self.column].notna()
+    def fails(self, rows: pd.DataFrame) -> np.ndarray:
+        return ~rows[self.column].array.isna()
 
     def expectation(self) -> Expectation:
         return "ExpectColumnValuesToBeNull", {}
@@ -55,7 +59,7 @@ class Within:
     above_low: bool = False
 
     def fails(self, rows: pd.DataFrame) -> np.ndarray:
-        values = rows[self.column].to_numpy(float, na_value=np.nan)
+        values = _floats(rows[self.column])
         low, high = -float("inf") if self.low is None else self.low, float("inf") if self.high is None else self.high
         return (values <= low if self.above_low else values < low) | (values > high)
 
@@ -69,8 +73,9 @@ class OneOf:
     column: str
     values: Collection[Any]
 
-    def fails(self, rows: pd.DataFrame) -> pd.Series:
-        return rows[self.column].notna() & ~rows[self.column].isin(list(self.values))
+    def fails(self, rows: pd.DataFrame) -> np.ndarray:
+        cells = rows[self.column].array
+        return ~cells.isna() & ~np.asarray(cells.isin(list(self.values)), bool)
 
     def expectation(self) -> Expectation:
         if not self.values:
@@ -82,8 +87,9 @@ class OneOf:
 class Unique:
     column: str
 
-    def fails(self, rows: pd.DataFrame) -> pd.Series:
-        return rows[self.column].notna() & rows[self.column].duplicated(keep=False)
+    def fails(self, rows: pd.DataFrame) -> np.ndarray:
+        cells = rows[self.column].array
+        return ~cells.isna() & cells.duplicated(keep=False)
 
     def expectation(self) -> Expectation:
         return "ExpectColumnValuesToBeUnique", {}
@@ -134,7 +140,7 @@ def at_most(
 ) -> Check:
     """Each side is a column or a number. It allows for the rounding of a sum of floats, and a blank passes."""
     if len(rows):
-        left, right = (rows[side].astype(float) if isinstance(side, str) else side for side in (value, limit))
+        left, right = (_floats(rows[side]) if isinstance(side, str) else side for side in (value, limit))
         rows = rows.assign(excess=left - right)
     return Check(table, column, rows, Within("excess", high=_SUMMING_NOISE), cause)
 

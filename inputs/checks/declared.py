@@ -11,7 +11,7 @@ from ...core.tables import TABLES
 from ..limits import MAX_NAME_LENGTH
 from ..spelling import hint, resembles, shown, squash
 from .check import Check, OneOf, Present, Unique, Within
-from .facts import Facts
+from .facts import Facts, key_numbers
 
 _MOST_COMPARED = 200
 
@@ -32,7 +32,7 @@ def _column_checks(facts: Facts, table: str, column: Column) -> Iterator[Check]:
     name, rows = column.name, facts.read(table, column.name)
     if column.required:
         yield Check(table, name, rows, Present(name), "is blank, and a value is required")
-    if rows[name].isna().all():
+    if rows[name].array.isna().all():
         return
     if column.refers_to:
         yield from _reference_check(facts, table, column, column.refers_to)
@@ -112,12 +112,14 @@ def _bare(name: str) -> str:
 def _key_check(facts: Facts, table: Table) -> Check:
     key = list(table.key)
     required = [column.name for column in table.columns if column.required and column.name in key]
-    rows = facts.read(table.name, *key).dropna(subset=required)
-    groups = rows.groupby(key, dropna=False, sort=False)
-    rows = rows.assign(key=groups.ngroup(), first=groups.row.transform("min"), last=groups.row.transform("max"))
+    rows = facts.read(table.name, *key)
+    if any(rows[name].hasnans for name in required):
+        rows = rows.dropna(subset=required)
+    rows = rows.assign(key=key_numbers(rows, key))
 
     def cause(row: dict[str, Any]) -> str:
         values = ", ".join(f"{name} {shown(row[name])}" for name in key if not pd.isna(row[name]))
-        return f"duplicate key: {values} is also in row {row['last'] if row['row'] == row['first'] else row['first']}"
+        first, *_, last = rows.row[rows.key == row["key"]]
+        return f"duplicate key: {values} is also in row {last if row['row'] == first else first}"
 
     return Check(table.name, key[-1], rows, Unique("key"), cause)

@@ -42,7 +42,8 @@ def _limits(rows: pd.DataFrame) -> Iterator[Check]:
     cause = "only a generator or an import can be a risk, and the kind of `{facility}` is {kind}"
     yield Check("facilities", "risk", rows[rows.risk.notna()], OneOf("kind", SUPPLY_KINDS), cause)
     for column, kinds in _USED_BY.items():
-        yield unused("facilities", column, rows[~rows.kind.isin(kinds)], "it does not apply to the kind {kind}")
+        if rows[column].count():
+            yield unused("facilities", column, rows[~rows.kind.isin(kinds)], "it does not apply to the kind {kind}")
 
 
 def _starts(rows: pd.DataFrame) -> Iterator[Check]:
@@ -57,7 +58,7 @@ def _participants(facts: Facts) -> Iterator[Check]:
     """Names are kept as written, so two spellings would be two accounts, and a built-in name would share one."""
     built_in = [facts.rules.penalty_participant, *([] if facts.has("withdrawals") else [_IMPLIED_BUYER])]
     first_spelling: dict[str, str] = {}
-    for table in ("facilities", "withdrawals"):
+    for table in filter(facts.has, ("facilities", "withdrawals")):
         rows = facts.read(table)[["participant", "row"]].dropna().drop_duplicates("participant")
         rows = rows.assign(other=[first_spelling.setdefault(squash(name) or name, name) for name in rows.participant])
         cause = "`{participant}` and `{other}` are settled as two participants"

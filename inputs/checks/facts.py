@@ -1,6 +1,6 @@
 """What the checks look at. It keeps one fault from being reported again as its consequences."""
 
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
 from functools import cached_property
 
@@ -34,7 +34,7 @@ class Facts:
         return given.frame[~np.logical_or.reduce(unread)] if unread else given.frame
 
     def names(self, table: str, column: str) -> list[str]:
-        return self.given[table].frame[column].dropna().unique().tolist()
+        return self.given[table].frame[column].array.dropna().unique().tolist()
 
     @cached_property
     def periods(self) -> pd.DataFrame:
@@ -74,6 +74,8 @@ class Facts:
     @cached_property
     def demand(self) -> pd.DataFrame:
         """`periods`, with `bid_mw`, the sum of the loads' blocks."""
+        if not self.has("bids"):
+            return self.periods.assign(bid_mw=0.0)
         bid_mw = self.load_bids.groupby("period").quantity_mw.sum()
         return self.periods.assign(bid_mw=bid_mw.reindex(self.periods.period, fill_value=0.0).to_numpy())
 
@@ -88,5 +90,18 @@ class Facts:
 
 def has_match(rows: pd.DataFrame, others: pd.DataFrame, key: list[str]) -> np.ndarray:
     """For each of `rows`, whether one of `others` has the same key."""
-    found = rows[key].merge(others[key].drop_duplicates(), how="left", on=key, indicator=True)
-    return (found["_merge"] == "both").to_numpy()
+    known = set(_keys(others, key))
+    return np.fromiter((each in known for each in _keys(rows, key)), bool, len(rows))
+
+
+def _keys(rows: pd.DataFrame, key: list[str]) -> Iterator[tuple[object, ...]]:
+    return zip(*(rows[name].to_numpy(object, na_value=None) for name in key), strict=True)
+
+
+def key_numbers(rows: pd.DataFrame, key: list[str]) -> np.ndarray:
+    """For each row, a number from 0 that it shares with the rows of the same key. A blank is a value like any other."""
+    numbers = np.zeros(len(rows), int)
+    for name in key:
+        codes, values = rows[name].array.factorize()
+        numbers = pd.factorize(numbers * (len(values) + 1) + codes + 1)[0]
+    return numbers
