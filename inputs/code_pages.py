@@ -17,11 +17,18 @@ from .spelling import shown
 
 SETTING = "NEMSETTLE_CODE_PAGE"
 WESTERN = "cp1252"
+_OTHER_LATIN = ("cp1250", "cp1254")
 
 _WORD = re.compile(r"[^\x00-\x40\x5b-\x60\x7b-\x7f]+")
 _FOREIGN_LINE = re.compile(rb"[\x80-\xff][^\r\n]*")
-_SIGNS = re.compile("[\xa0\u2018\u2019\u201c\u201d\u2013\u2014\u2026\u2022€£°®™©«»²³·\xb4\xd7]")
-_UNLIKELY = re.compile(r"[^\x00-\x7f]{4}|[ƒÐðÞþ]")
+_SIGNS = re.compile("[\xa0\u2018\u2019\u201c\u201d\u2013\u2014\u2026\u2022€£µ°®™©«»²³·\xb4\xd7]")
+_UNLIKELY = re.compile(r"[^\x00-\x7f]{4}")
+# The Latin code pages give the same bytes to different letters. A word keeps to the letters of one language.
+_WESTERN_LETTERS = ("àâæçéèêëîïôœùûüÿ", "äöüßé", "áéíóúñüºª", "áàâãçéêíóôõúºª", "àèéíìòóùúïüç", "åäöæøéü", "äöõüšž")
+_CENTRAL_LETTERS = ("áäčďéěíĺľňóôŕřšťúůýž", "ąćęłńóśźż", "áéíóöőúüű", "ăâîşţ", "čćđšž")
+_TURKISH_LETTERS = ("âçğ\u0131îöşûüi\u0307",)
+# Where no Western language puts these, as in `Wroc³aw`, `Gdañsk`, `Plzeò`, `ÈEZ` and `Oœwiêcim`.
+_NOT_WESTERN = re.compile(r"[£³]\w|\w{4}³|ñ(?![aeiouáéíóúü])|[aeo]ò|[ìù]\w|è[aeiou]|^è[^vz]|œ[^uildbhnt]|[ºª][a-z]|iæ$")
 _MOST_WORDS = 2000
 
 
@@ -31,10 +38,14 @@ def find_code_page(data: bytes, file: str) -> str:
         return _known(stated)
     readings = {page: words for page in _PAGES if (words := _foreign_words(data, page))}
     plausible = [page for page, words in readings.items() if all(map(_PAGES[page], words))]
+    if WESTERN in plausible and not all(map(_is_western, readings[WESTERN])):
+        others = [page for page in _OTHER_LATIN if page in plausible and readings[page] != readings[WESTERN]]
+        plausible = others or [WESTERN]
     # Simplified Chinese often passes for traditional, and seldom the other way round.
     if WESTERN in plausible or len(plausible) == 1 or plausible == ["cp936", "cp950"]:
         return plausible[0]
-    samples = " or ".join(f"`{shown(readings[page][0], 20)}` ({page})" for page in list(plausible or readings)[:4])
+    telling = {page: min(readings[page], key=lambda word: bool(_PAGES[page](word))) for page in plausible or readings}
+    samples = " or ".join(f"`{shown(word, 20)}` ({page})" for page, word in list(telling.items())[:4])
     first = _FOREIGN_LINE.search(data)
     cause = (
         f"is not UTF-8, and its encoding is ambiguous: {samples or 'no Windows code page fits'}. "
@@ -65,13 +76,25 @@ def _is_latin(word: str) -> bool:
     """Accents are sparse in a word, and follow its case. Another script read as Latin is all accents and signs."""
     if len(word) == 1:
         return word.isprintable() or word.isspace()
-    parts = [part for part in _SIGNS.split(word) if not part.isascii()]
     return not _UNLIKELY.search(word) and all(
         part.isalpha()
         and (len(part) == 1 or re.search("[A-Za-z]", part))
         and not any(a.islower() and b.isupper() and not b.isascii() for a, b in pairwise(part))
-        for part in parts
+        for part in _accented_parts(word)
     )
+
+
+def _accented_parts(word: str) -> list[str]:
+    return [part for part in _SIGNS.split(word) if not part.isascii()]
+
+
+def _in_one_language(alphabets: tuple[str, ...], word: str) -> bool:
+    accents = ({letter for letter in part.lower() if not letter.isascii()} for part in _accented_parts(word))
+    return _is_latin(word) and (len(word) == 1 or all(any(map(used.issubset, alphabets)) for used in accents))
+
+
+def _is_western(word: str) -> bool:
+    return _in_one_language(_WESTERN_LETTERS, word) and not _NOT_WESTERN.search(word.lower())
 
 
 def _in_script(script: str, word: str) -> bool:
@@ -105,7 +128,8 @@ _PAGES: dict[str, Callable[[str], bool]] = {
     "cp950": _in_ranges("cp950", (0xA140, 0xA1FE), (0xA440, 0xC67E)),
     "cp932": _in_ranges("cp932", (0x8140, 0x8396), (0x8840, 0x9872)),
     "cp949": _in_ranges("cp949", (0xA1A1, 0xA1FE), (0xB0A1, 0xC8FE)),
-    "cp1250": _is_latin,
+    "cp1250": partial(_in_one_language, _CENTRAL_LETTERS),
     "cp1251": partial(_in_script, "CYRILLIC"),
     "cp1253": _is_greek,
+    "cp1254": partial(_in_one_language, _TURKISH_LETTERS),
 }

@@ -11,10 +11,12 @@ import pyarrow.compute as pc
 
 from ..core.errors import Fault
 from ..core.schema import Table
+from ..core.tables import PERIODS_A_DAY
 from .cells import Broken, Date, Grid, Number
 from .given import summarised
 from .grid import HEADER_ROWS, HeaderScore
 from .limits import refusal
+from .shifts import shifted_rows
 from .spelling import column_spellings, hint, resembles, shown, squash
 
 TEXT, NUMBER, DATE, BROKEN = range(4)
@@ -29,8 +31,6 @@ _PERIOD_WORDS = {
 }
 _ABOVE_HEADER = "looks like data, but stands above the header; was the header sorted in with the rows?"
 _NUMERAL = re.compile(r"[-+$( ]*[0-9][0-9.,]*\)?")
-_SPLIT_THOUSANDS = re.compile(r",[-$ ]*\d{1,3},0\d\d(?:\.\d+)?,")
-_SPLIT_NUMBER = re.compile(r"(?:^|,)[-$ ]*\d+,\d+(?:\.\d+)?(?:,|$)")
 
 
 @dataclass(frozen=True)
@@ -73,7 +73,7 @@ class Layout:
     doubtful: set[str] = field(default_factory=set)  # columns that a fault in the header leaves unknown
     faults: list[Fault] = field(default_factory=list)
     notes: list[str] = field(default_factory=list)
-    misaligned: list[int] = field(default_factory=list)  # rows with more cells than the header, which are left out
+    misaligned: list[int] = field(default_factory=list)  # rows that an unquoted delimiter has shifted, left out
 
 
 def header_score(table: Table) -> HeaderScore:
@@ -85,7 +85,7 @@ def lay_out_grid(table: Table, grid: Grid) -> Layout:
     at = _find_header(table, grid)
     header, body = grid.rows[at], grid.rows[at + 1 :]
     keep = np.fromiter(map(any, body), bool, len(body))
-    misaligned = _misaligned(header, body) if grid.delimiter else []
+    misaligned = shifted_rows(table, header, body, grid.delimiter) if grid.delimiter else []
     keep[misaligned] = False
     body = list(compress(body, keep))
     layout = Layout(table, grid.file, np.flatnonzero(keep) + at + 2, grid.delimiter)
@@ -96,8 +96,9 @@ def lay_out_grid(table: Table, grid: Grid) -> Layout:
     if grid.ends_abruptly and len(body) > 1 and len(body[-1]) < min(map(len, body[:-1])):
         layout.notes.append(f"{grid.file}: the last row has fewer cells than the others; is the file cut short?")
     if grid.code_page:
+        foreign = shown(next((cell for row in (*body, *grid.rows) for cell in row if not cell.isascii()), ""))
         layout.notes.append(
-            f"{grid.file}: read as Windows code page {grid.code_page}; if names look wrong, save as UTF-8"
+            f"{grid.file}: read as Windows code page {grid.code_page}; if `{foreign}` looks wrong, save as UTF-8"
         )
     return layout
 
@@ -142,21 +143,6 @@ def _data_above(table: Table, grid: Grid, at: int) -> list[int]:
     return [number for number, row in enumerate(grid.rows[:at], 1) if is_data(row)]
 
 
-def _misaligned(header: list[str], body: list[list[str]]) -> list[int]:
-    """Rows that an unquoted `1,500` or `Smith, J` may have shifted to the right."""
-    named = max(at for at, cell in enumerate(header) if cell.strip()) + 1
-    lengths = np.fromiter(map(len, body), int, len(body))
-    even = len(set(lengths[lengths >= named].tolist())) == 1
-
-    def is_shifted(row: list[str]) -> bool:
-        spilt = [cell.strip() for cell in row[named:] if cell.strip()]
-        if len(row) <= len(header):
-            return any(cell.replace(".", "").isdigit() for cell in spilt)
-        return bool(spilt) or bool((_SPLIT_THOUSANDS if even else _SPLIT_NUMBER).search(",".join(row)))
-
-    return [at for at in np.flatnonzero(lengths > named).tolist() if is_shifted(body[at])]
-
-
 def place_columns(layout: Layout, given: list[tuple[str, Cells]], header_row: int | None) -> None:
     """Matches headers to declared columns, and drops the rows in which all of those are blank."""
     spellings = column_spellings(layout.table)
@@ -172,12 +158,23 @@ def place_columns(layout: Layout, given: list[tuple[str, Cells]], header_row: in
         elif not cells.blank.all():
             layout.notes.append(f"{layout.file}: column {position} has no header, and is ignored")
     _judge_strangers(layout, strangers, header_row)
+    if layout.table.replaced_by and "period" not in {*layout.columns, *layout.doubtful}:
+        _note_possible_periods(layout, [each for each in given if squash(each[0]) not in spellings])
     keep = np.zeros(len(layout.rows), bool)
     for cells in layout.columns.values():
         keep |= ~cells.blank[cells.codes]
     if layout.columns and not keep.all():
         layout.rows = layout.rows[keep]
         layout.columns = {name: cells.in_rows(keep) for name, cells in layout.columns.items()}
+
+
+def _note_possible_periods(layout: Layout, ignored: list[tuple[str, Cells]]) -> None:
+    """Such a column may as well number the blocks, so it is no fault."""
+    periods = {"", *map(str, range(1, PERIODS_A_DAY + 1))}
+    for header, cells in ignored:
+        if not cells.blank.all() and len(cells.texts) <= len(periods) and periods.issuperset(cells.texts.to_pylist()):
+            which = f"`{shown(header)}`" if header.strip(_SPACE) else "the column with no header"
+            layout.notes.append(f"{layout.file}: each row stands for every period, unless {which} is renamed `period`")
 
 
 def _judge_strangers(layout: Layout, strangers: list[str], header_row: int | None) -> None:

@@ -6,7 +6,7 @@ import pyarrow as pa
 from ..core.schema import Table
 from . import limits
 from .layout import BROKEN, DATE, NUMBER, TEXT, Cells, Layout, place_columns
-from .spelling import column_spellings, squash
+from .spelling import column_spellings, shown, squash
 
 
 def lay_out_parquet(table: Table, data: bytes, file: str) -> Layout:
@@ -30,12 +30,25 @@ def lay_out_parquet(table: Table, data: bytes, file: str) -> Layout:
         content.validate(full=True)
         count = content.num_rows if wanted else count
         given = [(name, _cells(column)) for name, column in zip(content.column_names, content.columns, strict=True)]
-    except (pa.ArrowException, OSError, ValueError, KeyError) as error:
+        counted = _counted_indexes(head.schema_arrow, count)
+    except (pa.ArrowException, OSError, ValueError, KeyError, TypeError, AttributeError, OverflowError) as error:
         raise limits.refusal(file, f"is not a readable Parquet file: {str(error).strip()}") from error
     unread = Cells(pa.array(["a list or a record"]), np.array([BROKEN]), np.zeros(count, int))
     layout = Layout(table, file, np.arange(1, count + 1))
-    place_columns(layout, given + [(name, unread) for name in names if name not in wanted], None)
+    place_columns(layout, given + counted + [(name, unread) for name in names if name not in wanted], None)
     return layout
+
+
+def _counted_indexes(schema: pa.Schema, count: int) -> list[tuple[str, Cells]]:
+    """pandas saves an index such as periods 1 to 48 as a range in the metadata, and not as a column."""
+    indexes = []
+    for index in (schema.pandas_metadata or {}).get("index_columns", []):
+        if isinstance(index, dict) and index["name"] is not None:
+            numbers = range(index["start"], index["stop"], index["step"])
+            if len(numbers) != count:
+                raise ValueError(f"its index `{shown(index['name'])}` does not fit its rows")
+            indexes.append((str(index["name"]), _cells(pa.chunked_array([pa.array(numbers, pa.int64())]))))
+    return indexes
 
 
 def _cells(chunks: pa.ChunkedArray) -> Cells:

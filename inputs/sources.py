@@ -78,6 +78,7 @@ def find_sources(path: Path) -> Sources:
     beside = path.parent / "rules.toml"
     if path.name not in ("", "..") and beside.is_file():
         found.notes.append(f"{beside}: ignored; rules are read from `{STANDING}/`, and from inside the day")
+    found.notes += _stray_standing(path, standing is not None)
     if standing:
         behind = _survey(standing, settled=set(found.tables) | found.doubtful)
         found.tables |= behind.tables
@@ -101,6 +102,17 @@ def _standing_place(day: Path) -> Path | None:
             if folder.is_dir() or workbook.is_file():
                 return folder if folder.is_dir() else workbook
     return None
+
+
+def _stray_standing(day: Path, has_standing: bool) -> list[str]:
+    """Notes on a standing folder that is inside the day, or is misspelt."""
+    places = [day] if has_standing or day.name in ("", "..") else [day, day.parent]
+    others = (other for place in places if place.is_dir() for other in place.glob("*[sS]*[nN]*"))
+    return [
+        f"{other}: ignored; standing tables are read from `{STANDING}/` beside the day"
+        for other in sorted(others)
+        if (STANDING in other.name.lower() or resembles(other.name, [STANDING])) and other.is_dir()
+    ]
 
 
 def _survey(place: Path, settled: set[str] | None = None) -> Sources:
@@ -163,7 +175,10 @@ def _meant_name(title: str) -> str | None:
     """The table behind `bid`, `bids (1)`, `bids_2026-03-02`, `Copy of bids` or `bids.csv`."""
     words = [squash(word) for word in re.split(r"[\W_0-9]+", title)]
     runs = ("".join(words[at : at + length]) for length in (2, 1) for at in range(len(words)))
-    return resembles(title, _NAMES.values()) or next((_NAMES[run] for run in runs if run in _NAMES), None)
+    like = resembles(title, _NAMES.values())
+    if like == "minute_readings" and "meter" in words:
+        return "meters"
+    return like or next((_NAMES[run] for run in runs if run in _NAMES), None)
 
 
 def _judge_stranger(found: Sources, source: Source, present: set[str]) -> None:

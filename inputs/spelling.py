@@ -19,6 +19,7 @@ _UNIT_SPELLINGS = {
     "degrees": ("deg", "degrees"),
 }
 _SHORT = {"minimum": "min", "maximum": "max", "regulation": "reg", "quantity": "qty", "generation": "gen"}
+_SHORT |= {"vesting": "vested", "ramprate": "ramp"}
 _LONGEST_COMPARED = 80
 
 

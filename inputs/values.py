@@ -147,5 +147,6 @@ class TableReader:
         )
 
     def _misalignment(self, row: int) -> Fault:
-        cause = f"has more cells than the header; put quotes round a value that holds `{shown(self.layout.delimiter)}`"
+        cause = "has more cells than the header, or a number split in two; put quotes round a value that holds"
+        cause += f" `{shown(self.layout.delimiter)}`"
         return Fault(self.layout.file, cause, row)

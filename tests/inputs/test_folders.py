@@ -62,6 +62,7 @@ def test_two_files_for_one_table_are_a_fault(tmp_path):
     [
         ("bid.csv", "bids"),
         ("metres.csv", "meters"),
+        ("meter_readings.csv", "meters"),
         ("withdrawls.parquet", "withdrawals"),
         ("bids (1).csv", "bids"),
         ("bids.csv.txt", "bids"),
@@ -86,11 +87,15 @@ def test_a_misspelt_table_is_not_covered_up_by_a_standing_one(tmp_path):
 def test_other_files_pass(tmp_path):
     others = dict.fromkeys(["README.md", ".DS_Store", "~$offers.xlsx", "notes.txt", "offers_old.csv"], "x")
     (tmp_path / "rules.toml").write_text("bid_floor = 1")
+    for stray in ("standng", "2026-03-02/standing", "scenarios"):
+        (tmp_path / stray).mkdir(parents=True)
     notes = load(save(tmp_path, SMALL | others)).notes
     assert [note.rpartition("/2026-03-02/")[2].removeprefix(str(tmp_path)) for note in notes] == [
         "notes.txt: ignored, as no table has this name",
         "offers_old.csv: ignored; it resembles `offers`",
         "/rules.toml: ignored; rules are read from `standing/`, and from inside the day",
+        "standing: ignored; standing tables are read from `standing/` beside the day",
+        "/standng: ignored; standing tables are read from `standing/` beside the day",
     ]
 
 

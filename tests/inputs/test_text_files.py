@@ -115,6 +115,7 @@ def test_what_cannot_be_known_is_a_named_fault(tmp_path, content, row, column, c
         ("reg_max_mw", "regulation_max_mw"),
         ("responce_class", "response_class"),
         ("rsik", "risk"),
+        ("Ramp rate (MW/min)", "ramp_up_mw_per_min"),
     ],
 )
 def test_a_misspelt_optional_column_is_a_fault(tmp_path, header, meant):
@@ -123,9 +124,29 @@ def test_a_misspelt_optional_column_is_a_fault(tmp_path, header, meant):
     assert f"it resembles `{meant}`" in fault.cause
 
 
+@pytest.mark.parametrize(
+    ("rows", "refused"),
+    [
+        ("1,5,500,\n2,5,620.5,\n", [2, 3]),  # each demand has pushed the blank regulation past the header
+        ("1,5,500\n2,5,020\n", [3]),
+        ("1,5500,105,\n2,5620,0.5,\n", []),
+        ("1,150,105\n2,150,0\n", []),
+    ],
+)
+def test_a_number_split_into_a_blank_last_column_is_a_fault(tmp_path, rows, refused):
+    faults = read_alone(tmp_path, "periods.csv", "period,demand_mw,regulation_mw\n" + rows)[1]
+    assert [fault.row for fault in faults] == refused
+    assert all("a number split in two" in fault.cause for fault in faults)
+
+
 def test_a_file_that_stops_in_mid_row_is_noted(tmp_path):
     notes = read_alone(tmp_path, "periods.csv", "period,demand_mw,vested_mwh\n1,100,20\n2,10")[2]
     assert notes[0].endswith("is the file cut short?")
+
+
+def test_an_unknown_column_that_could_hold_periods_is_pointed_out(tmp_path):
+    notes = read_alone(tmp_path, "offers.csv", CLEAN.replace("period", "Hour"))[2]
+    assert notes[-1].endswith("each row stands for every period, unless `Hour` is renamed `period`")
 
 
 def test_unrelated_columns_pass_with_a_note(tmp_path):
@@ -145,7 +166,10 @@ def test_unrelated_columns_pass_with_a_note(tmp_path):
     [
         ("Müller’s Größe – “A” Hääl", "cp1252"),
         ("SÃO JOÃO m² €5", "cp1252"),
-        ("Łódź", "cp1250"),
+        ("Forlì Nicolò Iñaki Camões Cœur Ève Ørsted Nm³ £5 Nº1 µGrid", "cp1252"),
+        ("Françòsö", "cp1252"),
+        *((name, "cp1250") for name in ("Łódź", "Gdańsk", "Wrocław", "Plzeň", "ČEZ", "Dvořák", "Erőmű", "Petrović")),
+        ("Eskişehir Çankırı", "cp1254"),
         ("Энергосбыт Москва", "cp1251"),
         ("Δημόσια Επιχείρηση", "cp1253"),
         ("新加坡电力", "cp936"),

@@ -105,6 +105,12 @@ def test_parquet_keeps_a_null_apart_from_nan_and_a_number_apart_from_a_locale(tm
     assert (fault.row, fault.column, "NaN" in fault.cause) == (3, "load_share", True)
 
 
+def test_periods_that_pandas_saved_as_its_index_are_read(tmp_path):
+    rows = pd.DataFrame([["G1", "energy", 5, 10]] * 2, pd.RangeIndex(7, 9, name="period"), HEADER)
+    frame, faults, _ = read_alone(tmp_path, "offers.parquet", rows.to_parquet())
+    assert (frame.period.tolist(), faults) == ([7, 8], [])
+
+
 def test_a_nested_parquet_column_is_a_fault(tmp_path):
     (fault,) = read_alone(tmp_path, "nodes.parquet", parquet(node=["A"], load_share=[[1, 2]]))[1]
     assert "a list or a record" in fault.cause
