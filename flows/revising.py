@@ -15,7 +15,7 @@ from ..store.ledger import Ledger
 from ..store.revision import Revision, RevisionFolder
 from ..store.writer import Transaction, transaction
 from .evaluation import check_and_price, departures, state_before, stored_state
-from .outcome import Outcome, Progress
+from .outcome import Outcome, Progress, silent
 
 
 @dataclass(frozen=True)
@@ -38,7 +38,7 @@ def commit_day(arrival: Arrival, root: Path, progress: Progress) -> Outcome:
         latest = ledger.latest_folder(date)
         changed = latest.changes(day) if latest else ()
         if latest and not changed:
-            return unchanged(arrival.path, day, latest)
+            return _as_stored(arrival.path, day, latest)
         if latest:
             latest.require_sound()  # adjustments are counted from it
         progress(date, "checking and pricing", 0, 0)
@@ -57,7 +57,9 @@ def commit_day(arrival: Arrival, root: Path, progress: Progress) -> Outcome:
             validated_by=arrival.validated_by,
         )
         work.add(revision, day, arrival.solved, settlement.views)
-        repriced = () if arrival.demo else tuple(_reprice_after(settlement.carried, ledger, work, progress))
+        why = f"Repriced because {date} changed the temporary price cap's state."
+        later = _reprice_from(date + dt.timedelta(days=1), settlement.carried, why, ledger, work, progress)
+        repriced = () if arrival.demo else tuple(later)
         notes = (*revision.notes, *_demo_notes(ledger, revision))
         arrival.confirm()
         progress(date, "storing", 0, 0)
@@ -76,6 +78,21 @@ def commit_day(arrival: Arrival, root: Path, progress: Progress) -> Outcome:
 
 
 def unchanged(path: Path, day: Day, latest: RevisionFolder) -> Outcome:
+    """For a day whose files are as stored. It is repriced if a revision that its cap's state came from is gone."""
+    outcome, date, ledger = _as_stored(path, day, latest), day.trading_date, Ledger(latest.ledger_path)
+    if latest.revision.demo or state_before(ledger, day) == stored_state(latest.revision.carried_in):
+        return outcome
+    with transaction(ledger.path) as work:
+        why = "Repriced because the earlier days now leave the temporary price cap in another state."
+        repriced = tuple(_reprice_from(date, state_before(ledger, day), why, ledger, work, silent))
+        if not repriced:
+            return outcome
+        notes = (why, *outcome.notes, *work.commit())
+    (_, revision), later = repriced[0], repriced[1:]
+    return replace(outcome, status="revised", revision=revision, changed=("earlier days",), repriced=later, notes=notes)
+
+
+def _as_stored(path: Path, day: Day, latest: RevisionFolder) -> Outcome:
     """Says that the day is settled only if what is stored is sound."""
     latest.require_sound()
     return Outcome(
@@ -95,13 +112,12 @@ def _revision(day: Day, settlement: Settlement, carried: CapState | None, **how:
     )
 
 
-def _reprice_after(
-    state: CapState, ledger: Ledger, work: Transaction, progress: Progress
+def _reprice_from(
+    first: dt.date, state: CapState | None, why: str, ledger: Ledger, work: Transaction, progress: Progress
 ) -> Iterator[tuple[dt.date, int]]:
-    """Follows the cap's state through the later days, until one of them is not affected. Nothing is solved."""
-    cause = state.trading_date
+    """Follows the cap's state through the days from `first`, until one of them is not affected. Nothing is solved."""
     for date, folder in ledger.latest_folders().items():
-        if date <= cause or folder.revision.demo:
+        if date < first or folder.revision.demo:
             continue
         stored = folder.revision
         carried = carried_into(folder.day(only=["periods"]), state)
@@ -112,9 +128,7 @@ def _reprice_after(
         try:
             settlement = check_and_price(day, solved, carried)
         except (CheckError, InputError) as error:
-            raise CheckError(
-                f"{cause} changes the cap's state for {date}, which cannot be repriced: {error}"
-            ) from error
+            raise CheckError(f"The cap's state changes for {date}, which cannot be repriced: {error}") from error
         if not any(departures(folder, settlement)):
             return
         state = settlement.carried
@@ -130,7 +144,6 @@ def _reprice_after(
             source=stored.source,
             validated_by=stored.validated_by,
         )
-        why = f"Repriced because {cause} changed the temporary price cap's state."
         work.add(replace(revision, notes=(why, *revision.notes)), day, solved, settlement.views)
         yield date, revision.revision
 

@@ -1,6 +1,7 @@
 """Recomputes a stored revision from the inputs kept with it."""
 
 import datetime as dt
+from collections.abc import Iterator
 from dataclasses import dataclass, field
 from pathlib import Path
 
@@ -22,7 +23,10 @@ class Findings:
 
 
 def verify_files(root: Path, date: dt.date | None = None) -> Findings:
-    """Holds every revision of that day, or of all days, to its checksums, and `ledger.duckdb` to the revisions."""
+    """Holds every revision of that day, or of all days, to its checksums, and `ledger.duckdb` to the revisions.
+
+    With no date, each day must also follow from the cap's state that the day before it leaves.
+    """
     try:
         held = Ledger(root).required_folders()
     except Damaged as error:
@@ -33,7 +37,33 @@ def verify_files(root: Path, date: dt.date | None = None) -> Findings:
     )
     if not findings.differences:
         findings.differences, findings.notes = inspection.database_faults(root, folders)
+        if date is None:
+            findings.differences += _broken_links(Ledger(root))
     return findings
+
+
+def _broken_links(ledger: Ledger) -> Iterator[str]:
+    """Only a day that took in another state than the day before it left has to be read."""
+    left = None
+    for folder in ledger.latest_folders().values():
+        if not folder.revision.demo:
+            if folder.revision.carried_in != left:
+                yield from _stale_cap(folder, ledger)
+            left = folder.revision.carried_out
+
+
+def _stale_cap(folder: RevisionFolder, ledger: Ledger) -> Iterator[str]:
+    """Objects if the state that the earlier days now leave would change the day's results."""
+    from .evaluation import check_and_price, departures, state_before, stored_state
+
+    due = state_before(ledger, folder.day(only=["periods"]))
+    if folder.revision.demo or due == stored_state(folder.revision.carried_in):
+        return
+    if any(departures(folder, check_and_price(folder.day(), folder.tables("solved"), due))):
+        yield (
+            f"{folder.revision.trading_date} was priced from another state of the temporary price cap than the earlier"
+            " days now leave. Settle it again to reprice it."
+        )
 
 
 def verify(
@@ -65,16 +95,15 @@ def _recompute(
     folder: RevisionFolder, ledger: Ledger | None, solve_again: bool, workers: int | None, progress: Progress
 ) -> list[str]:
     """The cap's state comes from the revision itself. For a latest revision, the `ledger` must agree with it."""
-    from .evaluation import check_and_price, departures, solve, state_before, stored_state
+    from .evaluation import check_and_price, departures, solve, stored_state
 
     stored, day, solved = folder.revision, folder.day(), folder.tables("solved")
     carried = stored_state(stored.carried_in)
     progress(day.trading_date, "checking and pricing", 0, 0)
     settlement = check_and_price(day, solved, carried)
     found = list(departures(folder, settlement, "the recomputation"))
-    due = state_before(ledger, day) if ledger and not stored.demo else carried
-    if not found and due != carried and any(departures(folder, check_and_price(day, solved, due))):
-        found.append("It was priced from another state of the temporary price cap than the earlier days now leave.")
+    if ledger and not found:
+        found += _stale_cap(folder, ledger)
     if solve_again and not found:
         anew = check_and_price(day, solve(day, workers, progress), carried)
         found += departures(folder, anew, "a new solve")

@@ -11,6 +11,7 @@ from .compare import differences
 from .files import Damaged
 from .layout import DATABASE, Key
 from .revision import RevisionFolder
+from .seals import seal_of
 
 REBUILD = "`nemsettle verify --rebuild` makes it again from the revisions."
 
@@ -38,8 +39,15 @@ def database_faults(root: Path, folders: Mapping[Key, Path]) -> tuple[list[str],
         if database.is_locked(error):
             return [], [f"{DATABASE} was not checked, because a client has it open for writing."]
         return [f"{root / DATABASE} is damaged: {str(error).splitlines()[0]}", REBUILD], []
-    behind = [] if held.issuperset(folders) else [f"{DATABASE} lacks the newest revisions. {REBUILD}"]
-    return [*faults, f"{DATABASE} was edited. {REBUILD}"] if faults else [], behind
+    notes = [] if held.issuperset(folders) else [f"{DATABASE} lacks the newest revisions. {REBUILD}"]
+    if faults:
+        return [*faults, f"{DATABASE} was edited. {REBUILD}"], notes
+    if not seal_of(root, root / DATABASE):
+        notes.append(
+            f"{DATABASE} is not as nemsettle wrote it. The results and inputs checked in it are right, but it may hold"
+            f" other rows or views. {REBUILD}"
+        )
+    return [], notes
 
 
 def _compare(con: duckdb.DuckDBPyConnection, key: Key, path: Path, held: set[Key]) -> Iterator[str]:

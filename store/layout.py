@@ -15,6 +15,7 @@ FORMAT_FILE = "ledger.json"
 DATABASE = "ledger.duckdb"
 REVISIONS = "revisions"
 WORK = ".work"
+COMMITTED = "committed"  # in WORK: revisions that are on their way to REVISIONS
 
 _FOLDER = re.compile(r"(\d{4}-\d\d-\d\d)\.(\d{3,})")
 
@@ -28,14 +29,22 @@ class Key(NamedTuple):
     def __str__(self) -> str:
         return f"{self.trading_date}.{self.revision:03d}"
 
+    @classmethod
+    def named(cls, name: str) -> "Key | None":
+        match = _FOLDER.fullmatch(name)
+        try:
+            return cls(dt.date.fromisoformat(match[1]), int(match[2])) if match else None
+        except ValueError:  # no such date
+            return None
+
 
 def folders_in(parent: Path) -> dict[Key, Path]:
     """The revision folders there, in order. Anything else, such as a file manager's litter, is passed over."""
     try:
-        matches = [match for name in os.listdir(parent) if (match := _FOLDER.fullmatch(name))]  # noqa: PTH208
+        names = os.listdir(parent)  # noqa: PTH208
     except (FileNotFoundError, NotADirectoryError):
         return {}
-    return dict(sorted((Key(dt.date.fromisoformat(m[1]), int(m[2])), parent / m[0]) for m in matches))
+    return dict(sorted((key, parent / name) for name in names if (key := Key.named(name))))
 
 
 def check_format(root: Path) -> None:

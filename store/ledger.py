@@ -14,7 +14,7 @@ import pyarrow as pa
 from ..core.errors import InputError
 from ..core.solved import Solved
 from . import database, seals
-from .layout import DATABASE, FORMAT_FILE, REVISIONS, Key, check_format, folders_in
+from .layout import COMMITTED, DATABASE, FORMAT_FILE, REVISIONS, WORK, Key, check_format, folders_in
 from .query import Parameters, open_read_only, run
 from .revision import Revision, RevisionFolder
 
@@ -38,7 +38,11 @@ class Ledger:
     def folders(self) -> dict[Key, Path]:
         """Every revision's folder, by date and revision."""
         check_format(self.path)
-        return folders_in(self.path / REVISIONS)
+        folders = folders_in(self.path / REVISIONS)
+        if folders_in(self.path / WORK / COMMITTED) and (sealed := seals.seal_of(self.path, self.path / DATABASE)):
+            # A run died while moving its revisions in. A day must not show without the days that it repriced.
+            return {key: path for key, path in folders.items() if str(key) in sealed.revisions}
+        return folders
 
     def dates(self) -> list[dt.date]:
         return sorted({key.trading_date for key in self.folders()})

@@ -54,10 +54,19 @@ def _select(con: duckdb.DuckDBPyConnection, sql: str, params: Parameters) -> Rel
         raise InputError(f"Give one SQL statement, not {len(statements)}.")
     if statements[0].type.name not in _READING:
         raise InputError(_READ_ONLY)
-    rows = con.sql(sql, params=params)
+    rows = con.sql(_without_semicolons(sql), params=params)
     if rows is None:
         raise InputError(_READ_ONLY)
     return rows
+
+
+def _without_semicolons(sql: str) -> str:
+    """A relation nests the statement in another, where a semicolon with a comment after it is a syntax error."""
+    encoded = bytearray(sql.encode())
+    for at, _ in duckdb.tokenize(sql):
+        if encoded[at : at + 1] == b";":
+            encoded[at] = ord(" ")
+    return encoded.decode()
 
 
 @contextmanager

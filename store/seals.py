@@ -49,7 +49,17 @@ def refuse_lost_revisions(root: Path) -> None:
     if lost := lost_revisions(root):
         others = f", as are {len(lost) - 1:,} more" if lost[1:] else ""
         error = Damaged.at(root / REVISIONS / lost[0], f"is missing{others}")
-        raise Damaged(f"{error} Or run `nemsettle verify --rebuild` to go on without.")
+        raise Damaged(f"{error} Or, to go on without, {_way_on(root, lost)}.")
+
+
+def _way_on(root: Path, lost: list[str]) -> str:
+    """A revision is no use without the one before it, from which its adjustments are counted."""
+    kept, gone = folders_in(root / REVISIONS), [key for name in lost if (key := Key.named(name))]
+    stranded = [str(key) for key in kept if any(key.trading_date == date and key.revision > n for date, n in gone)]
+    if len(stranded) == len(kept):
+        return "settle the days into a new ledger"
+    first = f"move {', '.join(stranded)} out of {REVISIONS}/ too, and " if stranded else ""
+    return f"{first}run `nemsettle verify --rebuild`"
 
 
 def log_of(path: Path) -> Path:

@@ -18,7 +18,7 @@ from ..core.errors import LedgerError
 from ..core.solved import Solved
 from . import database, seals
 from .files import replace_file, sync, writing_to
-from .layout import DATABASE, FORMAT, FORMAT_FILE, REVISIONS, WORK, check_format, folders_in
+from .layout import COMMITTED, DATABASE, FORMAT, FORMAT_FILE, REVISIONS, WORK, check_format, folders_in
 from .revision import Revision, write_revision
 
 if TYPE_CHECKING:
@@ -37,7 +37,7 @@ class Transaction:
     def __init__(self, root: Path) -> None:
         self.root = root
         self.draft = root / WORK / "draft"
-        self.committed = root / WORK / "committed"
+        self.committed = root / WORK / COMMITTED
 
     def add(self, revision: Revision, day: "Day", solved: Solved, views: Mapping[str, pa.Table]) -> None:
         write_revision(self.draft / str(revision.key), revision, day, solved, views)

@@ -8,9 +8,12 @@ from nemsettle.cli.main import run
 from nemsettle.examples import demo_day
 from nemsettle.flows.settle import settle
 from nemsettle.sql.views import VIEWS
+from nemsettle.store.ledger import Ledger
 from support.ledgers import contents, seen_by_client, shuffled_copy, two_units
 
 pytestmark = pytest.mark.xdist_group("demo ledger")
+
+DEMO_DATE = dt.date.fromisoformat(demo_day().name)
 
 
 @pytest.fixture(scope="module")
@@ -33,9 +36,9 @@ def test_neither_the_order_of_rows_nor_the_number_of_workers_changes_any_figure(
     day = shuffled_copy(demo_day(), tmp_path, seed=workers)
     assert nemsettle("settle", day, "--ledger", tmp_path / "ledger", "--direct", "--workers", workers)[0] == 0
     assert seen_by_client(demo, "select count(*) > 0 from prices where lcp > 0") == [(True,)]
+    ours, theirs = (Ledger(ledger).views(DEMO_DATE) for ledger in (tmp_path / "ledger", demo))
     for view in VIEWS:
-        rows = f"from {view} order by all"
-        assert seen_by_client(tmp_path / "ledger", rows) == seen_by_client(demo, rows), view
+        assert ours[view] == theirs[view], view
 
 
 def test_it_leaves_a_ledger_of_real_days_alone(nemsettle, demo, ledger, tmp_path, monkeypatch):
@@ -52,7 +55,7 @@ def test_it_leaves_a_ledger_of_real_days_alone(nemsettle, demo, ledger, tmp_path
 
 def test_its_invented_prices_reach_no_real_day(demo, tmp_path):
     ledger = shutil.copytree(demo, tmp_path / "ledger")
-    following = dt.date.fromisoformat(demo_day().name) + dt.timedelta(days=1)
+    following = DEMO_DATE + dt.timedelta(days=1)
     outcome = settle(two_units(tmp_path, following), ledger, expectations=False)
     assert "also holds the demo's invented day" in outcome.notes[-1]
     assert seen_by_client(ledger, f"select map, map_periods from prices where trading_date = '{following}'") == [

@@ -66,12 +66,19 @@ def test_death_at_any_point_of_the_first_commit_does_not_stop_the_next_run(tmp_p
         assert seen_by_client(state, STATE) == BEFORE
 
 
-@pytest.mark.parametrize(("number", "status"), [(signal.SIGKILL, -9), (signal.SIGINT, 1)], ids=["kill -9", "Ctrl-C"])
-def test_a_run_that_is_stopped_leaves_no_process_and_no_trace(start, ledger, tmp_path, number, status):
+@pytest.mark.parametrize(
+    ("number", "status", "step"),
+    [
+        pytest.param(signal.SIGKILL, -9, "building the model", id="kill -9"),
+        # Not sooner: Python can lose a Ctrl-C that falls inside an import.
+        pytest.param(signal.SIGINT, 1, "waiting for another run", id="Ctrl-C"),
+    ],
+)
+def test_a_run_that_is_stopped_leaves_no_process_and_no_trace(start, ledger, tmp_path, number, status, step):
     day, before = two_units(tmp_path, TUESDAY), contents(ledger)
     with transaction(ledger):  # so that it cannot finish first
         run = start("settle", day, "--ledger", ledger, "--direct")
-        run.wait_for("building the model")
+        run.wait_for(step)
         assert run.descendants(), "Great Expectations should be starting in a child"
         run.signal(number)
         assert run.finish() == status
@@ -82,7 +89,9 @@ def test_a_run_that_is_stopped_leaves_no_process_and_no_trace(start, ledger, tmp
 
 def test_ctrl_c_inside_a_query(start, ledger):
     run = start("query", "--ledger", ledger, "select sum(hash(range)) from range(1_000_000_000_000)")
-    wait_until(lambda: run.process.cpu_times().user > 1.5, "the query to be under way", run)
+    wait_until(lambda: any("ledger.duckdb" in file.path for file in run.process.open_files()), "it to open", run)
+    opened_s = run.process.cpu_times().user
+    wait_until(lambda: run.process.cpu_times().user > opened_s + 0.5, "the query to be under way", run)
     run.signal(signal.SIGINT)
     wait_until(lambda: run.process.poll() is not None, "it to stop", patience_s=60)
     assert (run.finish(), run.err.strip()) == (1, "Interrupted.")
@@ -106,7 +115,8 @@ def test_no_room_for_a_file(start, ledger, tmp_path, room):
     limit = (
         f"import resource; resource.setrlimit(resource.RLIMIT_FSIZE, ({room}, {room})); import nemsettle.cli.__main__"
     )
-    run = start("-c", limit, "settle", day, "--ledger", ledger, "--direct", program="python")
+    # -B, since Python would keep a .pyc that was cut short.
+    run = start("-B", "-c", limit, "settle", day, "--ledger", ledger, "--direct", program="python")
     assert run.finish() == 1
     assert f"Cannot write to the ledger at {ledger}: File too large" in run.err
     assert contents(ledger) == before and not (ledger / ".work" / "draft").exists()

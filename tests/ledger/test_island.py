@@ -2,10 +2,10 @@
 
 import csv
 import os
+from types import SimpleNamespace
 
 import pytest
 
-from nemsettle.sql.settlement import settle_day
 from nemsettle.store.ledger import Ledger
 from support.commands import Command
 from support.days import shared
@@ -69,10 +69,7 @@ def test_every_period_sums_to_zero(island):
 def test_every_cent_matches_exact_fractions(island):
     ledger = Ledger(island)
     (date,) = ledger.dates()
-    day, solved = ledger.day(date), ledger.solved(date)
-    settlement = settle_day(day, solved)
-    assert_exact(day, solved, settlement)
-    assert ledger.views(date)["postings"] == settlement.views["postings"]
+    assert_exact(ledger.day(date), ledger.solved(date), SimpleNamespace(views=ledger.views(date)))
 
 
 def test_shuffled_files_are_the_same_day(nemsettle, island, tmp_path):

@@ -22,13 +22,15 @@ CONTRACT = {
 
 
 def test_every_view_has_its_columns_even_with_no_rows(ledger):
+    listed = "select name, column_names from (show all tables) where schema = 'main'"
+    shown = dict(seen_by_client(ledger, listed))
     for view, declared in VIEWS.items():
-        columns = [row[0] for row in seen_by_client(ledger, f"describe {view}")]
+        columns = shown[view]
         assert columns == declared.schema.names
         if view in CONTRACT:
             fixed = ["trading_date", "period", *CONTRACT[view].split()]
             assert columns[: len(fixed)] == fixed
-    assert [row[0] for row in seen_by_client(ledger, "describe revisions")][:2] == ["trading_date", "revision"]
+    assert shown["revisions"][:2] == ["trading_date", "revision"]
 
 
 def test_csv(nemsettle, ledger):
@@ -60,6 +62,16 @@ def test_a_table_is_aligned_and_holds_no_control_code(nemsettle, ledger):
         "电力          5",
         "[red]\\x1b  1234",
     ]
+
+
+def test_a_comment_may_follow_the_semicolon(nemsettle, ledger):
+    assert queried(nemsettle, ledger, "select '电;' as \";\", usep from prices; -- as; saved\n") == [("电;", "80.00")]
+
+
+def test_litter_among_the_revisions_is_passed_over(nemsettle, ledger):
+    for name in (".DS_Store", "2026-03-02.001 copy", "2026-02-30.001"):
+        (ledger / "revisions" / name).mkdir()
+    assert queried(nemsettle, ledger, "select usep from prices") == [("80.00",)]
 
 
 def test_rows_keep_their_order(nemsettle, ledger):

@@ -11,7 +11,7 @@ import pytest
 from nemsettle.core.errors import CheckError
 from nemsettle.flows import evaluation
 from nemsettle.flows.settle import settle
-from support.ledgers import MONDAY, TUESDAY, WEDNESDAY, contents, seen_by_client, two_units
+from support.ledgers import MONDAY, TUESDAY, WEDNESDAY, contents, queried, seen_by_client, two_units
 
 pytestmark = pytest.mark.xdist_group("repricing")
 
@@ -100,8 +100,29 @@ def test_a_day_is_not_stored_without_the_days_that_it_reprices(stages, tmp_path,
     assert contents(ledger) == contents(stages[0] / "alone")
 
 
-def test_verify_finds_a_day_whose_history_is_gone(nemsettle, stages, tmp_path):
+def test_a_day_does_not_show_before_the_days_that_it_repriced(nemsettle, stages, tmp_path):
+    """As a run leaves it that is killed between moving Monday in and moving Tuesday's new revision in."""
+    ledger, late = shutil.copytree(stages[0] / "alone", tmp_path / "ledger"), stages[0] / "late" / "revisions"
+    shutil.copytree(late / "2026-03-02.001", ledger / "revisions" / "2026-03-02.001")
+    shutil.copytree(late / "2026-03-03.002", ledger / ".work" / "committed" / "2026-03-03.002")
+    assert queried(nemsettle, ledger, "select min(trading_date) from prices") == [(str(TUESDAY),)]
+    assert settle(monday(tmp_path, 400), ledger).status == "unchanged"
+    assert seen_by_client(ledger, FIRST_ON_TUESDAY) == CAPPED
+
+
+def test_a_day_whose_history_is_gone_is_found_and_repriced(nemsettle, stages, tmp_path):
     ledger = shutil.copytree(stages[0] / "late", tmp_path / "ledger")
     shutil.rmtree(ledger / "revisions" / "2026-03-02.001")
-    status, out, _ = nemsettle("verify", TUESDAY, "--rebuild", "--keep-schedule", "--ledger", ledger)
-    assert status == 1 and "another state of the temporary price cap" in out
+    for options in (["--rebuild"], [TUESDAY, "--keep-schedule"]):
+        status, out, _ = nemsettle("verify", *options, "--ledger", ledger)
+        assert status == 1 and "2026-03-03 was priced from another state of the temporary price cap" in out
+    status, out, _ = nemsettle("settle", stages[0] / str(TUESDAY), "--ledger", ledger, "--direct")
+    assert status == 0 and "revision 3, provisional (earlier days changed; schedule kept)" in out
+    assert seen_by_client(ledger, FIRST_ON_TUESDAY) == [(1000, 1000, 1000, False)]
+    assert nemsettle("verify", "--ledger", ledger)[0] == 0
+
+
+def test_the_revisions_that_stand_on_a_lost_one_are_named(nemsettle, stages, tmp_path):
+    ledger = shutil.copytree(stages[0] / "late", tmp_path / "ledger")
+    shutil.rmtree(ledger / "revisions" / "2026-03-03.001")
+    assert "move 2026-03-03.002 out of revisions/ too" in nemsettle("query", "--ledger", ledger, "from prices")[2]

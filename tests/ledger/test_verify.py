@@ -122,6 +122,18 @@ def test_a_lost_revision_is_not_passed_over_until_the_user_says_so(nemsettle, re
     assert len(list(revised.glob("replaced-*.duckdb"))) == 1
 
 
+def test_a_rebuild_is_advised_only_where_it_works(nemsettle, revised):
+    shutil.rmtree(revised / FIRST)
+    assert "settle the days into a new ledger" in nemsettle("query", "--ledger", revised, "from prices")[2]
+
+
+def test_a_view_that_a_client_replaced_gets_a_note(nemsettle, ledger):
+    assert nemsettle("verify", "--ledger", ledger)[2] == ""
+    with closing(duckdb.connect(ledger / "ledger.duckdb")) as con:
+        con.execute("create or replace view adjustments as select 1")
+    assert "is not as nemsettle wrote it" in nemsettle("verify", "--ledger", ledger)[2]
+
+
 def test_an_edit_to_the_database_is_found_and_undone(nemsettle, ledger):
     with closing(duckdb.connect(ledger / "ledger.duckdb")) as con:
         con.execute("update stored.prices set usep = 1")

@@ -3,12 +3,14 @@
 import math
 from collections import Counter, defaultdict
 from fractions import Fraction
+from functools import cache
 
 import pandas as pd
 
 GENERATORS = ("generator", "settlement", "pseudo")
 
 
+@cache
 def exact(number):
     return None if pd.isna(number) else Fraction(str(number))
 
@@ -59,7 +61,7 @@ class Period:
 
     def __init__(self, day, period, actual, counterfactual):
         def here(name):
-            return [row for row in day.tables[name].itertuples() if row.period == period]
+            return list(day.tables[name][day.tables[name].period == period].itertuples())
 
         self.facilities = {row.facility: row for row in day.tables["facilities"].itertuples()}
         self.meters = {row.facility: exact(row.energy_mwh) for row in here("meters")}
