@@ -59,7 +59,8 @@ class Day:
 
 
 @cache
-def _empty(table: Table) -> pd.DataFrame:
+def empty_frame(table: Table) -> pd.DataFrame:
+    """Shared, so copy it before any change."""
     return pd.DataFrame({column.name: pd.array([], DTYPES[column.kind]) for column in table.columns})
 
 
@@ -69,7 +70,7 @@ def _canonical(table: Table, frame: pd.DataFrame) -> pd.DataFrame:
     if unknown:
         raise ValueError(f"no such column in {table.name}: {', '.join(sorted(unknown))}")
     if not len(frame):
-        return _empty(table).copy(deep=False)
+        return empty_frame(table).copy(deep=False)
     blank = pd.Series(float("nan"), index=frame.index)
     typed = pd.DataFrame({name: _cells(frame.get(name, blank), dtype) for name, dtype in types.items()})
     return typed.sort_values(list(types), ignore_index=True) if len(typed) > 1 else typed

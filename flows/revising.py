@@ -77,9 +77,9 @@ def commit_day(arrival: Arrival, root: Path, progress: Progress) -> Outcome:
     )
 
 
-def unchanged(path: Path, day: Day, latest: RevisionFolder) -> Outcome:
+def unchanged(path: Path, day: Day, latest: RevisionFolder, ledger: Ledger) -> Outcome:
     """For a day whose files are as stored. It is repriced if a revision that its cap's state came from is gone."""
-    outcome, date, ledger = _as_stored(path, day, latest), day.trading_date, Ledger(latest.ledger_path)
+    outcome, date = _as_stored(path, day, latest), day.trading_date
     if latest.revision.demo or state_before(ledger, day) == stored_state(latest.revision.carried_in):
         return outcome
     with transaction(ledger.path) as work:

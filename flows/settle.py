@@ -177,7 +177,7 @@ class _Run:
         notes = mend(self.ledger.path)
         action, latest = self._action()  # another run may have committed since the plan
         if latest and action == "unchanged":
-            outcome = unchanged(self.path, self.day, latest)
+            outcome = unchanged(self.path, self.day, latest, self.ledger)
         else:
             stored = latest.tables("solved") if latest and action == "price" else None
             solved = stored or self.cleared.get() or solve(self.day, self.workers, self.progress)

@@ -8,8 +8,9 @@ from typing import TypeVar
 import numpy as np
 import pandas as pd
 
+from ..core.day import empty_frame
 from ..core.errors import Fault
-from ..core.schema import DTYPES, Table
+from ..core.schema import Table
 
 MOST_OF_A_KIND = 100
 
@@ -32,8 +33,7 @@ class Given:
 
 @cache
 def _no_rows(table: Table) -> pd.DataFrame:
-    columns = {column.name: pd.array([], dtype=DTYPES[column.kind]) for column in table.columns}
-    return pd.DataFrame({**columns, "row": np.zeros(0, int)})
+    return empty_frame(table).assign(row=np.zeros(0, int))
 
 
 def summarised(items: Sequence[_Item], describe: Callable[[_Item], Fault], most: int = MOST_OF_A_KIND) -> list[Fault]:

@@ -18,8 +18,15 @@ _UNIT_SPELLINGS = {
     "pu on 100 MVA": ("pu", "perunit", "puon100mva"),
     "degrees": ("deg", "degrees"),
 }
-_SHORT = {"minimum": "min", "maximum": "max", "regulation": "reg", "quantity": "qty", "generation": "gen"}
-_SHORT |= {"vesting": "vested", "ramprate": "ramp"}
+_SHORT = {
+    "minimum": "min",
+    "maximum": "max",
+    "regulation": "reg",
+    "quantity": "qty",
+    "generation": "gen",
+    "vesting": "vested",
+    "ramprate": "ramp",
+}
 _LONGEST_COMPARED = 80
 
 

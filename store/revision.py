@@ -113,10 +113,6 @@ def _input_table(day: "Day", name: str) -> pa.Table:
 class RevisionFolder(Folder):
     """Reads a revision back."""
 
-    @property
-    def ledger_path(self) -> Path:
-        return self.path.parents[1]
-
     @cached_property
     def revision(self) -> Revision:
         stored = json.loads(self.read(MANIFEST))

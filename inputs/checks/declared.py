@@ -11,7 +11,7 @@ from ...core.tables import TABLES
 from ..limits import MAX_NAME_LENGTH
 from ..spelling import hint, resembles, shown, squash
 from .check import Check, OneOf, Present, Unique, Within
-from .facts import Facts, key_numbers
+from .facts import Facts
 
 _MOST_COMPARED = 200
 
@@ -115,7 +115,7 @@ def _key_check(facts: Facts, table: Table) -> Check:
     rows = facts.read(table.name, *key)
     if any(rows[name].hasnans for name in required):
         rows = rows.dropna(subset=required)
-    rows = rows.assign(key=key_numbers(rows, key))
+    rows = rows.assign(key=rows.groupby(key, dropna=False, sort=False).ngroup())
 
     def cause(row: dict[str, Any]) -> str:
         values = ", ".join(f"{name} {shown(row[name])}" for name in key if not pd.isna(row[name]))

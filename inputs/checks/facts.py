@@ -96,12 +96,3 @@ def has_match(rows: pd.DataFrame, others: pd.DataFrame, key: list[str]) -> np.nd
 
 def _keys(rows: pd.DataFrame, key: list[str]) -> Iterator[tuple[object, ...]]:
     return zip(*(rows[name].to_numpy(object, na_value=None) for name in key), strict=True)
-
-
-def key_numbers(rows: pd.DataFrame, key: list[str]) -> np.ndarray:
-    """For each row, a number from 0 that it shares with the rows of the same key. A blank is a value like any other."""
-    numbers = np.zeros(len(rows), int)
-    for name in key:
-        codes, values = rows[name].array.factorize()
-        numbers = pd.factorize(numbers * (len(values) + 1) + codes + 1)[0]
-    return numbers
