@@ -101,6 +101,7 @@ def security_arrays(day: Day, branch_lines: np.ndarray, axes: Axes) -> Arrays:
     limits, terms = day.resolved["security_constraints"], day.resolved["security_terms"]
     axes.add("security", sorted(set(limits.security)))
     arrays = {"security_limit_mw": axes.grid(limits, ("period", "security"), "limit_mw")}
+    arrays["is_limited"] = arrays["security_limit_mw"].notnull()
     security_at, weight = axes.positions("security", terms.security), terms.weight.to_numpy(float)
     kinds, names = terms.kind.to_numpy(object), terms.name.to_numpy(object)
     members = {"line": branch_lines, "node": axes.indexes["node"], "facility": axes.indexes["facility"]}

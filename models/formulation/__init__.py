@@ -1,4 +1,9 @@
-"""Section C of Appendix 6D for a whole day: a function for each constraint, none of which loops over the data."""
+"""Section C of Appendix 6D for a whole day: a function for each constraint, none of which loops over the data.
+
+The lines are a model of their own, since most periods have the same ones. Rows of one name in the two models add up.
+"""
+
+from collections.abc import Callable, Iterable
 
 from xarray import Dataset
 
@@ -6,7 +11,7 @@ from . import energy, loads, network, ramping, regulation, reserve, risk, storag
 from .market import Market
 
 # In order: a function may use the variables of those before it.
-CONSTRAINTS = (
+_OF_THE_MARKET = (
     energy.accept_blocks,
     energy.hold_minimum_stable_load,
     regulation.meet_regulation_requirement,
@@ -35,18 +40,38 @@ CONSTRAINTS = (
     ramping.limit_ramps,
     ramping.share_ramp_with_reserve,
     ramping.share_ramp_with_regulation,
-    network.set_flows_by_angles,
-    network.limit_flows,
-    network.interpolate_losses,
     network.balance_nodes,
     network.meet_security_limits,
 )
+_OF_THE_LINES = (
+    network.set_flows_by_angles,
+    network.limit_flows,
+    network.interpolate_losses,
+    network.inject_into_lines,
+    network.weigh_flows_and_injections,
+)
+CONSTRAINTS = (*_OF_THE_MARKET, *_OF_THE_LINES)
+
+
+def parts_of(day: Dataset) -> tuple[Dataset, Dataset]:
+    """What the market's constraints may read, and what the lines' may."""
+    by_period = [name for name, values in day.data_vars.items() if "period" in values.dims]
+    of_lines = [name for name in by_period if "branch" in day.variables[name].dims or name in ("is_relaxed", "is_reference")]
+    return day.drop_vars(of_lines), day.drop_vars(set(by_period) - {*of_lines, "is_limited"})
 
 
 def build_market(day: Dataset) -> Market:
-    """The day's model. It minimises cost, which is net benefit with its sign and its constant taken off."""
+    """It minimises cost, which is net benefit with its sign and its constant taken off."""
+    return _built(day, _OF_THE_MARKET)
+
+
+def build_lines(day: Dataset) -> Market:
+    return _built(day, _OF_THE_LINES)
+
+
+def _built(day: Dataset, constraints: Iterable[Callable[[Market, Dataset], None]]) -> Market:
     market = Market(day)
-    for add in CONSTRAINTS:
+    for add in constraints:
         add(market, day)
     market.set_objective()
     return market

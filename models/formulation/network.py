@@ -2,6 +2,7 @@
 
 import numpy as np
 import xarray as xr
+from linopy import LinearExpression
 from xarray import Dataset
 
 from ..dataset.network import BASE_MVA
@@ -14,8 +15,6 @@ def set_flows_by_angles(m: Market, day: Dataset) -> None:
 
     `angle` is in radians x the base MVA.
     """
-    if not day.sizes["branch"]:
-        return
     flow = m.variable("flow", day.in_service, lower=-np.inf)
     reach = xr.where(day.is_reference, 0, np.inf)
     angle = m.variable("angle", day.node.notnull(), lower=-reach, upper=reach)
@@ -36,8 +35,6 @@ def limit_flows(m: Market, day: Dataset) -> None:
 
 def interpolate_losses(m: Market, day: Dataset) -> None:
     """D.16.3.1-3: flow and loss are the same mixture of the line's points."""
-    if not day.sizes["branch"]:
-        return
     weight = m.variable("weight", day.in_service & day.point.notnull())
     above, below = (
         m.slack(name, day.in_service, day.rules.penalty.line) for name in ("line_above_points", "line_below_points")
@@ -47,10 +44,22 @@ def interpolate_losses(m: Market, day: Dataset) -> None:
     m.require("point_flow", (day.point_flow_mw * weight).sum("point") + above - below - m["flow"] == 0, day.in_service)
     m.require("point_loss", (day.point_loss_mw * weight).sum("point") - loss == 0, day.in_service)
 
+
+def inject_into_lines(m: Market, day: Dataset) -> None:
+    """D.16.1.1-2: the lines' terms in `balance_nodes`. Each end of a line bears a share of its loss."""
     near = day.rules.loss_from_end_share
-    m["net_injection"] = total_by(near * loss + m["flow"], day.from_node_at, day.node) + total_by(
-        (1 - near) * loss - m["flow"], day.to_node_at, day.node
+    m["net_injection"] = total_by(near * m["loss"] + m["flow"], day.from_node_at, day.node) + total_by(
+        (1 - near) * m["loss"] - m["flow"], day.to_node_at, day.node
     )
+    m.require("node_balance", -m["net_injection"] == 0)
+
+
+def weigh_flows_and_injections(m: Market, day: Dataset) -> None:
+    """D.20.1.1: the lines' terms in `meet_security_limits`."""
+    kinds = (("line", "branch", "flow"), ("node", "node", "net_injection"))
+    totals = [_weighted(m[name], day, kind, dim) for kind, dim, name in kinds if day.sizes[f"{kind}_term"]]
+    if totals and day.is_limited.any():
+        m.require("security", sum(totals[1:], totals[0]) >= 0, day.is_limited)
 
 
 def balance_nodes(m: Market, day: Dataset) -> None:
@@ -75,26 +84,22 @@ def balance_nodes(m: Market, day: Dataset) -> None:
         if "nodal_purchase" in m:
             given = given - drawn * m["nodal_purchase"]
         balance = balance + total_by(given, day.connection_node_at, day.node)
-    if "net_injection" in m:
-        balance = balance - m["net_injection"]
     m.require("node_balance", balance == forecast_mw)
 
 
 def meet_security_limits(m: Market, day: Dataset) -> None:
     """D.20.1.1, D.21.6: a weighted sum of flows, net injections and outputs is at least its limit."""
-    applies = day.security_limit_mw.notnull()
-    if not applies.any():
+    if not day.is_limited.any():
         return
-    total = m.slack("security", applies, day.rules.penalty.security)
-    for kind, dim, name in (
-        ("line", "branch", "flow"),
-        ("node", "node", "net_injection"),
-        ("facility", "facility", "energy"),
-    ):
-        if name in m and day.sizes[f"{kind}_term"]:
-            terms = day[f"{kind}_term_weight"] * pick(m[name], dim, day[f"{kind}_term_at"])
-            total = total + total_by(terms, day[f"{kind}_term_security_at"], day.security)
-    m.require("security", total >= day.security_limit_mw.fillna(0), applies)
+    total = m.slack("security", day.is_limited, day.rules.penalty.security)
+    if day.sizes["facility_term"]:
+        total = total + _weighted(m["energy"], day, "facility", "facility")
+    m.require("security", total >= day.security_limit_mw.fillna(0), day.is_limited)
+
+
+def _weighted(term: LinearExpression, day: Dataset, kind: str, dim: str) -> LinearExpression:
+    terms = day[f"{kind}_term_weight"] * pick(term, dim, day[f"{kind}_term_at"])
+    return total_by(terms, day[f"{kind}_term_security_at"], day.security)
 
 
 def at_nodes(day: Dataset, mw: np.ndarray) -> np.ndarray:

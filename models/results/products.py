@@ -48,7 +48,7 @@ def _risk_mw(runs: Runs) -> np.ndarray:
     is_free = (runs.duals("reserve_balance")[:, exists].round(MW_DECIMALS) <= 0).any(axis=1)
     for number in np.flatnonzero(is_free):
         index, run = runs.index[number], runs.each[number]
-        matrix, limits = problem.rows_of(index, rows)
+        matrix, limits = problem.market_rows(index, rows)
         pull = -matrix[:, columns].toarray()
         room = np.divide((limits - matrix @ run.x)[:, None], pull, out=np.full(pull.shape, np.inf), where=pull > 0)
         risk_mw[number, exists] = run.x[columns] - room.min(axis=0).clip(min=0)

@@ -1,33 +1,67 @@
 """Has linopy build the days' matrices, and cuts them into periods.
 
 No constraint joins two periods, so any periods of one shape can share a linopy model. Small days are built several
-at a time, since linopy's cost is then mostly fixed. A large day is built in pieces, which bounds the memory.
+at a time, since linopy's cost is then mostly fixed. The lines are built once for each state that they are in, and the
+periods share those matrices. A large model is built in pieces, which bounds the memory.
 """
 
+import hashlib
 import math
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 
 import numpy as np
 import pandas as pd
 import xarray as xr
 from scipy.sparse import csr_array
 
-from ..formulation import build_market
+from ..formulation import build_lines, build_market, parts_of
+from ..formulation.market import Market
 from .linopy_options import linopy_options
 from .problem import DayProblem, Family, PeriodMatrices, Repeats
 
 # Columns in one linopy model, which needs about 250 bytes for each while it is built.
-_MOST_COLUMNS = 2_000_000
+_MOST_COLUMNS = 1_000_000
+
+Period = tuple[int, int]  # a day's position among the days, and a period's in that day
 
 
 def build_problems(days: Sequence[xr.Dataset]) -> list[DayProblem]:
     """A day's matrices are the same to the bit, whichever days are built with it."""
     problems: dict[int, DayProblem] = {}
     for numbers in _alike(days):
-        periods = (period for piece in _pieces([days[number] for number in numbers]) for period in _build(piece))
+        markets, lines = zip(*(parts_of(days[number]) for number in numbers), strict=True)
+        periods = [(day, index) for day, each in enumerate(markets) for index in range(each.sizes["period"])]
+        columns = markets[0].block_mw[0].size + 3 * markets[0].sizes["node"]
+        parts = [_matrices(build_market, markets, periods, columns)]
+        if lines[0].sizes["branch"]:
+            parts.append(_line_matrices(lines, periods))
+        built = zip(*parts, strict=True)
         for number in numbers:
-            problems[number] = DayProblem([next(periods) for _ in range(days[number].sizes["period"])])
+            problems[number] = DayProblem([next(built) for _ in range(days[number].sizes["period"])])
     return [problems[number] for number in range(len(days))]
+
+
+def _line_matrices(days: Sequence[xr.Dataset], periods: list[Period]) -> list[PeriodMatrices]:
+    arrays = [
+        [each.transpose("period", ...).values for each in day.data_vars.variables.values() if "period" in each.dims]
+        for day in days
+    ]
+    first: dict[bytes, Period] = {}
+    same_as = [
+        first.setdefault(hashlib.sha256(b"".join(each[index].tobytes() for each in arrays[day])).digest(), (day, index))
+        for day, index in periods
+    ]
+    columns = days[0].point_flow_mw[0].size + 6 * days[0].sizes["branch"] + days[0].sizes["node"]
+    built = dict(zip(first.values(), _matrices(build_lines, days, list(first.values()), columns), strict=True))
+    return [built[period] for period in same_as]
+
+
+def _matrices(
+    build: Callable[[xr.Dataset], Market], days: Sequence[xr.Dataset], periods: list[Period], columns: int
+) -> list[PeriodMatrices]:
+    """`columns` is about how many one period has."""
+    pieces = np.array_split(np.array(periods), math.ceil(len(periods) / max(_MOST_COLUMNS // columns, 1)))
+    return [matrices for piece in pieces for matrices in _build(build, _end_to_end(days, piece))]
 
 
 def _alike(days: Sequence[xr.Dataset]) -> list[list[int]]:
@@ -48,27 +82,22 @@ def _same_shape(one: xr.Dataset, other: xr.Dataset) -> bool:
     )
 
 
-def _pieces(days: list[xr.Dataset]) -> Iterator[xr.Dataset]:
-    """The days' periods end to end, renumbered, in pieces of even size."""
-    first = days[0]
-    periods = [(day, index) for day, each in enumerate(days) for index in range(each.sizes["period"])]
-    columns = first.block_mw[0].size + first.point_flow_mw[0].size + 4 * (first.sizes["branch"] + first.sizes["node"])
-    count = math.ceil(len(periods) / max(_MOST_COLUMNS // columns, 1))
-    for piece in np.array_split(np.array(periods), count):
-        parts = [(days[day], piece[piece[:, 0] == day, 1]) for day in np.unique(piece[:, 0])]
-        arrays = {
-            name: xr.Variable.concat([day.variables[name].isel(period=at) for day, at in parts], "period")
-            if "period" in values.dims
-            else values
-            for name, values in first.data_vars.variables.items()
-        }
-        coords = dict(first.indexes) | {"period": pd.Index(np.arange(len(piece)), name="period")}
-        yield xr.Dataset(arrays, coords=coords, attrs=first.attrs)
+def _end_to_end(days: Sequence[xr.Dataset], periods: np.ndarray) -> xr.Dataset:
+    """Those periods, renumbered."""
+    first, parts = days[0], [(days[day], periods[periods[:, 0] == day, 1]) for day in np.unique(periods[:, 0])]
+    arrays = {
+        name: xr.Variable.concat([day.variables[name].isel(period=at) for day, at in parts], "period")
+        if "period" in values.dims
+        else values
+        for name, values in first.data_vars.variables.items()
+    }
+    coords = dict(first.indexes) | {"period": pd.Index(np.arange(len(periods)), name="period")}
+    return xr.Dataset(arrays, coords=coords, attrs=first.attrs)
 
 
-def _build(piece: xr.Dataset) -> list[PeriodMatrices]:
+def _build(build: Callable[[xr.Dataset], Market], piece: xr.Dataset) -> list[PeriodMatrices]:
     with linopy_options():
-        market = build_market(piece)
+        market = build(piece)
         model, matrices = market.model, market.model.matrices
         columns = _Labels({name: each.labels for name, each in model.variables.items()}, matrices.vlabels)
         rows = _Labels({name: each.labels for name, each in model.constraints.items()}, matrices.clabels)

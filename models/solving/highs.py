@@ -89,6 +89,7 @@ class Simplex:
         self.clock, self.basis = clock, basis
         self._highs: Any = _new_highs(_COLD if is_cold else _LINEAR)  # highspy's stubs lack the calls on the basis
         self._loaded: Problem | None = None
+        self._basic_variables: np.ndarray | None = None  # highspy hands them over by way of a list
 
     def solve(self, problem: Problem, basis: Basis | None = None) -> Solution:
         self._load(problem, basis)
@@ -142,7 +143,9 @@ class Simplex:
 
     def basic_variables(self) -> np.ndarray:
         """The column that is basic in each position of the basis; row r stands as -1 - r."""
-        return _checked(self._highs.getBasicVariables(), self.clock)
+        if self._basic_variables is None:
+            self._basic_variables = _checked(self._highs.getBasicVariables(), self.clock)
+        return self._basic_variables
 
     def basis_solve(self, rhs: np.ndarray) -> np.ndarray:
         return _checked(self._highs.getBasisSolve(rhs), self.clock)
@@ -163,7 +166,7 @@ class Simplex:
         return Solution(problem, _array(found.col_value), _array(found.row_dual), self.basis)
 
     def _load(self, problem: Problem, basis: Basis | None) -> None:
-        last, self._loaded = self._loaded, problem
+        last, self._loaded, self._basic_variables = self._loaded, problem, None
         if last is None or last.matrix is not problem.matrix:
             _pass(self._highs, problem, np.zeros(len(problem.cost), dtype=np.int32), self.clock)
             basis = basis or self.basis

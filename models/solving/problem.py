@@ -57,7 +57,7 @@ class Repeats(NamedTuple):
 
 
 class PeriodMatrices(NamedTuple):
-    """Only the columns and rows that the period has, family by family in order of name."""
+    """A period's market, or its lines: only the columns and rows that it has, family by family in order of name."""
 
     matrix: csr_array
     cost: Repeats
@@ -74,21 +74,24 @@ class PeriodMatrices(NamedTuple):
 class Places:
     """Where each named family lies among a period's rows or columns: an array over its other dimensions, or -1."""
 
-    def __init__(self, periods: Sequence[Mapping[str, Family]]) -> None:
+    def __init__(self, periods: Sequence[Sequence[Mapping[str, Family]]]) -> None:
+        """Each period has the families of each of its parts."""
         self.dims: dict[str, tuple[str, ...]] = {}
         self._places: dict[str, np.ndarray] = {}
-        known = {name: family for period in periods for name, family in period.items()}
-        parts, self.size = [], 0
+        known = {name: family for period in periods for part in period for name, family in part.items()}
+        pieces, counts, self.size = [], [], 0
         for name, (dims, example) in sorted(known.items()):
-            nowhere = np.zeros_like(example)
-            exists = np.array([np.ravel(period[name].exists if name in period else nowhere) for period in periods])
-            used = exists.any(axis=0)
+            nowhere = Family(dims, np.zeros_like(example))
+            exists = np.array([[np.ravel(part.get(name, nowhere).exists) for part in period] for period in periods])
+            used = exists.any(axis=(0, 1))
             self._places[name] = np.where(used, self.size + np.cumsum(used) - 1, -1).reshape(example.shape)
             self.dims[name] = dims
             self.size += int(used.sum())
-            parts.append(exists[:, used])
-        self.exists = np.hstack(parts)  # [period, place]
-        self._counts = np.array([part.sum(axis=1) for part in parts]).T.tolist()  # [period, family]
+            pieces.append(exists if used.all() else exists[..., used])
+            counts.append(np.count_nonzero(pieces[-1].any(axis=1), axis=1))
+        self.in_part = np.concatenate(pieces, axis=2)  # [period, part, place]
+        self.exists = self.in_part.any(axis=1)  # [period, place]
+        self._counts = np.array(counts).T.tolist()  # [period, family]
 
     def __contains__(self, name: str) -> bool:
         return name in self._places
@@ -117,39 +120,49 @@ class Places:
 class DayProblem:
     """The matrices of a day, from which each period's `Problem` is laid out on demand."""
 
-    def __init__(self, periods: Sequence[PeriodMatrices]) -> None:
-        self._periods = periods
-        self.slacks = {name: kind for period in periods for name, kind in period.slacks.items()}
-        self.columns = Places([period.columns for period in periods])
-        self.rows = Places([period.rows for period in periods])
-        binaries = {name for period in periods for name in period.binaries}
+    def __init__(self, periods: Sequence[Sequence[PeriodMatrices]]) -> None:
+        """Each period has its market first, and then its lines if the day has any."""
+        self._periods, parts = periods, [part for period in periods for part in period]
+        self.slacks = {name: kind for part in parts for name, kind in part.slacks.items()}
+        self.columns = Places([[part.columns for part in period] for period in periods])
+        self.rows = Places([[part.rows for part in period] for period in periods])
+        binaries = {name for part in parts for name in part.binaries}
         # Whether units run is decided before what they hold.
         self.switches = self.columns.of(*sorted(binaries, key=lambda name: (name != "is_on", name)))
 
     def period(self, index: int) -> Problem:
-        own, columns, rows = self._periods[index], self.columns.exists[index], self.rows.exists[index]
-        indptr = own.matrix.indptr[np.append(0, np.cumsum(rows))]
-        indices = np.flatnonzero(columns).astype(np.int32)[own.matrix.indices]
-        return Problem(
-            csr_array((own.matrix.data.copy(), indices, indptr), (len(rows), len(columns))),
-            _spread(own.cost.whole(), columns, 0.0),
-            _spread(own.lower.whole(), columns, 0.0),
-            _spread(own.upper.whole(), columns, 0.0),
-            _spread(own.row_lower.whole(), rows, -np.inf),
-            _spread(own.row_upper.whole(), rows, np.inf),
+        first, *others = (self._matrix(index, number) for number in range(len(self._periods[index])))
+        by_column = (self._added(index, name, self.columns) for name in ("cost", "lower", "upper"))
+        by_row = (
+            np.where(self.rows.exists[index], self._added(index, name, self.rows), free)
+            for name, free in (("row_lower", -np.inf), ("row_upper", np.inf))
         )
+        return Problem(sum(others, first), *by_column, *by_row)
 
-    def rows_of(self, index: int, rows: np.ndarray) -> tuple[csr_array, np.ndarray]:
-        """Some of a period's rows, with their upper bounds."""
-        problem = self.period(index)
-        return problem.matrix[rows], problem.row_upper[rows]
+    def market_rows(self, index: int, rows: np.ndarray) -> tuple[csr_array, np.ndarray]:
+        """Rows in which the lines have no terms, with their upper bounds."""
+        upper = _spread(self._periods[index][0].row_upper.whole(), self.rows.in_part[index, 0], np.inf)
+        return self._matrix(index, 0)[rows], upper[rows]
 
     def highest_costs(self) -> np.ndarray:
         """Each column's highest cost in any period. For a slack, that is its price."""
         highest = np.full(self.columns.size, -np.inf)
-        for period, exists in zip(self._periods, self.columns.exists, strict=True):
-            highest[exists] = np.maximum(highest[exists], period.cost.whole())
+        for index, exists in enumerate(self.columns.exists):
+            np.maximum(highest, self._added(index, "cost", self.columns), out=highest, where=exists)
         return highest
+
+    def _matrix(self, index: int, part: int) -> csr_array:
+        own = self._periods[index][part].matrix
+        columns, rows = self.columns.in_part[index, part], self.rows.in_part[index, part]
+        indptr = own.indptr[np.append(0, np.cumsum(rows))]
+        indices = np.flatnonzero(columns).astype(np.int32).take(own.indices)
+        return csr_array((own.data.copy(), indices, indptr), (len(rows), len(columns)))
+
+    def _added(self, index: int, vector: str, places: Places) -> np.ndarray:
+        total = np.zeros(places.size)
+        for part, exists in zip(self._periods[index], places.in_part[index], strict=True):
+            total[exists] += getattr(part, vector).whole()
+        return total
 
 
 @lru_cache(maxsize=512)
