@@ -29,15 +29,32 @@ class Database:
     ) -> None:
         self.con = _unoptimised(runner.connect())
         self.idle: list[Lease] = []
+        self.inputs = dict(inputs)
         for name, schema in inputs:
             runner.put(self.con, name, schema.empty_table())
         for query in steps:
             self.con.execute(f'create table "{table_of(query)}" as\n{runner.text(query)}\nwith no data')
         self.sql = dict(selects) | {query: f'insert into "{table_of(query)}"\n{runner.text(query)}' for query in steps}
+        self.sql |= {f"load {name}": f'insert into "{name}" from "incoming {name}"' for name in self.inputs}
 
 
 # A process meets few layouts: a cleared day's, a shadow day's, and one for each setting whose type can vary.
 _database = lru_cache(maxsize=8)(Database)
+
+
+class _Incoming:
+    """An input's rows, behind a name that stays, so that loading them is also planned once."""
+
+    def __init__(self, schema: pa.Schema) -> None:
+        self.schema = schema
+        self.rows: pa.Table | None = None
+
+    def __arrow_c_schema__(self) -> object:
+        return self.schema.__arrow_c_schema__()
+
+    def __arrow_c_stream__(self, requested_schema: object = None) -> object:
+        assert self.rows is not None
+        return self.rows.__arrow_c_stream__()
 
 
 class Lease:
@@ -47,6 +64,16 @@ class Lease:
         self._database, self.con = database, _unoptimised(database.con.cursor())
         self._prepared: set[str] = set()
         self._days = 0
+        self._incoming = {name: _Incoming(schema) for name, schema in database.inputs.items()}
+        for name, incoming in self._incoming.items():
+            self.con.register(f"incoming {name}", incoming)
+
+    def load(self, name: str, rows: pa.Table) -> None:
+        self._incoming[name].rows = rows
+        try:
+            self.run(f"load {name}").fetchall()
+        finally:
+            self._incoming[name].rows = None
 
     def run(self, query: str) -> duckdb.DuckDBPyConnection:
         """Fills a step's table, or starts a select whose rows the connection then gives."""
@@ -81,7 +108,7 @@ def lease(inputs: Mapping[str, pa.Table], steps: Iterable[str], selects: Mapping
     leased.con.begin()
     for name, rows in inputs.items():
         if len(rows):
-            leased.con.from_arrow(rows).insert_into(name)
+            leased.load(name, rows)
     return leased
 
 
