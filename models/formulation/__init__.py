@@ -56,7 +56,9 @@ CONSTRAINTS = (*_OF_THE_MARKET, *_OF_THE_LINES)
 def parts_of(day: Dataset) -> tuple[Dataset, Dataset]:
     """What the market's constraints may read, and what the lines' may."""
     by_period = [name for name, values in day.data_vars.items() if "period" in values.dims]
-    of_lines = [name for name in by_period if "branch" in day.variables[name].dims or name in ("is_relaxed", "is_reference")]
+    of_lines = [
+        name for name in by_period if "branch" in day.variables[name].dims or name in ("is_relaxed", "is_reference")
+    ]
     return day.drop_vars(of_lines), day.drop_vars(set(by_period) - {*of_lines, "is_limited"})
 
 

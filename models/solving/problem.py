@@ -49,7 +49,7 @@ class Repeats(NamedTuple):
 
     @classmethod
     def of(cls, vector: np.ndarray) -> "Repeats":
-        starts = np.flatnonzero(np.append(True, vector[1:] != vector[:-1]))
+        starts = np.flatnonzero(vector != np.append(np.nan, vector[:-1]))
         return cls(vector[starts], np.diff(starts, append=len(vector)).astype(np.int32))
 
     def whole(self) -> np.ndarray:

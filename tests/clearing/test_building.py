@@ -6,11 +6,13 @@ from dataclasses import replace
 
 import linopy
 import numpy as np
+import pandas as pd
 import pyarrow.compute as pc
 import pytest
 
 from nemsettle.core.day import Day
 from nemsettle.core.midnight import Level
+from nemsettle.core.rules import Rules
 from nemsettle.examples.generate import generate_day
 from nemsettle.flows.clearing import build_model, build_models, clear, solve_actual, solve_counterfactual
 from nemsettle.models.solving import build
@@ -56,6 +58,28 @@ def test_large_day_is_built_in_pieces_with_the_same_matrices(monkeypatch):
         assert (one.matrix != other.matrix).nnz == 0
         for name in ("cost", "lower", "upper", "row_lower", "row_upper"):
             assert np.array_equal(getattr(one, name), getattr(other, name))
+
+
+def test_lines_are_built_once_for_each_state_that_they_are_in(monkeypatch):
+    # The line brings 50 MW of cheap energy, or 20 when it is derated, or none when it is out.
+    tables = {
+        "periods": {"period": [1, 2, 3, 4], "demand_mw": 100},
+        "nodes": {"node": ["A", "B"], "load_share": [0, 1]},
+        "facilities": {"facility": ["a", "b"], "participant": "p", "kind": "generator", "capacity_mw": 200},
+        "offers": {"facility": ["a", "b"], "product": "energy", "price": [10, 90], "quantity_mw": 200},
+        "lines": {"period": [None, 2, 4], "line": "AB", "from_node": "A", "to_node": "B", "reactance_pu": 0.1},
+    }
+    frames = {name: pd.DataFrame(columns) for name, columns in tables.items()}
+    frames["facilities"]["node"] = ["A", "B"]
+    frames["lines"] = frames["lines"].assign(forward_mw=[50, 20, 50], in_service=[True, True, False])
+    day = Day.of(dt.date(2026, 3, 2), frames, Rules())
+    states, build_lines = [], build.build_lines
+    monkeypatch.setattr(build, "build_lines", lambda day: states.append(day.sizes["period"]) or build_lines(day))
+    for most_columns, built in ((build._MOST_COLUMNS, [3]), (1, [1, 1, 1])):
+        monkeypatch.setattr(build, "_MOST_COLUMNS", most_columns)
+        states.clear()
+        cheap = clear(day)["solved_facilities"].filter(pc.field("facility") == "a")
+        assert (cheap["energy_mw"].to_pylist(), states) == ([50, 20, 50, 0], built)
 
 
 def test_levels_at_midnight_may_come_after_the_build():
