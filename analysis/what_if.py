@@ -12,7 +12,7 @@ from ..core.spans import in_periods
 from ..core.tables import TABLES
 from ..flows.batch import Run
 from ..flows.settle import evaluate
-from ..inputs.readings_aside import notes_on, readings_that_hold, scaled, with_tables
+from ..inputs.readings_aside import notes_on, readings_that_hold, scaled
 from ..inputs.scenario import Scenario, changed_day
 from ..reports.comparison import Sides
 from ..sql.comparing import Views, compare
@@ -69,7 +69,7 @@ def _compare(
     readings = {name: frame for name, frame in day.tables.items() if not TABLES[name].clears}
     moved = [name for name in stored.changes(changed) if name not in readings]
     kept = None if stored.needs_solving(changed, moved) else base.solved
-    after = settled(with_tables(changed, readings) if kept or day.shadow else changed, solved=kept)
+    after = settled(changed.with_tables(readings) if kept or day.shadow else changed, solved=kept)
     if day.shadow:
         return before, after
     (rescheduled,) = compare(before, after.views, "rescheduled")
@@ -77,9 +77,9 @@ def _compare(
     if any(map(len, readings.values())) and (rescheduled or not kept):
         readings = readings_that_hold(day, [row["period"] for row in rescheduled])
         if rescheduled:
-            before = evaluate(with_tables(day, readings), solved=base.solved, opening=openings[0], first="prices").views
+            before = evaluate(day.with_tables(readings), solved=base.solved, opening=openings[0], first="prices").views
         readings["withdrawals"] = scaled(day.tables["withdrawals"], rescheduled)
-        after = settled(with_tables(after.day, readings), solved=after.solved)
+        after = settled(after.day.with_tables(readings), solved=after.solved)
     solves = (after.solved or {})["solved_periods"].to_pylist()
     if unconverged := {row["period"] for row in solves if row["loss_status"] == "unconverged"}:
         notes.append(f"After the change, loss correction did not converge in {in_periods(unconverged)}.")

@@ -9,10 +9,12 @@ from typing import Any
 
 import numpy as np
 import pandas as pd
+import pyarrow.compute as pc
 from pandas.api.extensions import ExtensionArray
 
+from .frames import as_arrow, as_csv
 from .midnight import Midnight
-from .resolve import resolve
+from .resolve import resolve, starts_from
 from .rules import Rules
 from .schema import DTYPES, Table
 from .tables import TABLES
@@ -55,26 +57,33 @@ class Day:
         whole = {name: _canonical(table, tables.get(name, _NOTHING)) for name, table in TABLES.items()}
         return cls(trading_date, whole, rules, notes, **more)
 
+    def with_tables(self, tables: Mapping[str, pd.DataFrame]) -> "Day":
+        """Those tables in place of its own."""
+        changed = {name: _canonical(TABLES[name], frame) for name, frame in tables.items()}
+        return replace(self, tables={**self.tables, **changed})
+
     def but(self, **changes: Any) -> "Day":
         """The same tables and rules, with other fields changed. What was worked out from them is kept."""
         other = replace(self, **changes)
-        kept = ("digests", "resolved") if other.midnight == self.midnight else ("digests",)
+        kept = ("digests", "_before_midnight", *(["resolved"] if other.midnight == self.midnight else []))
         vars(other).update({name: value for name, value in vars(self).items() if name in kept})
         return other
 
     @cached_property
     def resolved(self) -> dict[str, pd.DataFrame]:
-        """The tables as clearing and settlement use them: see `resolve`."""
-        return resolve(self.tables, self.midnight)
+        """The tables as clearing and settlement use them: see `resolve` and `starts_from`."""
+        return self._before_midnight | {"starts": starts_from(self.midnight, self.tables)}
+
+    @cached_property
+    def _before_midnight(self) -> dict[str, pd.DataFrame]:
+        return resolve(self.tables)
 
     @cached_property
     def digests(self) -> dict[str, str]:
         """A checksum of the contents of each given table, and of the rules."""
-        texts = {
-            name: frame.to_csv(index=False, lineterminator="\n") for name, frame in self.tables.items() if len(frame)
-        }
-        texts["rules"] = self.rules.model_dump_json()
-        return {name: hashlib.sha256(text.encode()).hexdigest() for name, text in texts.items()}
+        texts = {name: as_csv(frame) for name, frame in self.tables.items() if len(frame)}
+        texts["rules"] = self.rules.model_dump_json().encode()
+        return {name: hashlib.sha256(text).hexdigest() for name, text in texts.items()}
 
 
 @cache
@@ -92,7 +101,8 @@ def _canonical(table: Table, frame: pd.DataFrame) -> pd.DataFrame:
         return empty_frame(table).copy(deep=False)
     blank = pd.Series(float("nan"), index=frame.index)
     typed = pd.DataFrame({name: _cells(frame.get(name, blank), dtype) for name, dtype in types.items()})
-    return typed.sort_values(list(types), ignore_index=True) if len(typed) > 1 else typed
+    order = pc.sort_indices(as_arrow(typed), [(name, "ascending") for name in types]).to_numpy()
+    return typed if (order[1:] > order[:-1]).all() else typed.take(order).reset_index(drop=True)
 
 
 def _cells(given: pd.Series, dtype: str) -> np.ndarray | ExtensionArray:

@@ -13,13 +13,12 @@ SINGLE_NODE = "system"
 _NETWORK = ("nodes", "facility_nodes")
 
 
-def resolve(tables: Mapping[str, pd.DataFrame], midnight: Midnight = ()) -> dict[str, pd.DataFrame]:
+def resolve(tables: Mapping[str, pd.DataFrame]) -> dict[str, pd.DataFrame]:
     """The same tables, but:
 
     - every row of a table whose `period` may be blank has a period;
     - offers have a `block` number from 1 by rising price, and bids by falling price;
     - `lines` holds only lines in service, and `reverse_mw` is filled in;
-    - `starts` has the levels at midnight for period 1, where it gave none itself;
     - `nodes` has the same nodes, at least one, in every period, and their `load_share` sums to 1;
     - `facility_nodes` places every facility that has a node, with proportions that sum to 1 in each period. It leaves
       out the units that are not connected.
@@ -37,7 +36,6 @@ def resolve(tables: Mapping[str, pd.DataFrame], midnight: Midnight = ()) -> dict
         resolved |= {"nodes": _nodes(tables["nodes"], periods), "facility_nodes": _placed(resolved, periods)}
     else:
         resolved |= _one_node(tables, periods)
-    resolved["starts"] = _from_midnight(tables["starts"], midnight, tables["facilities"].facility)
     return resolved
 
 
@@ -63,7 +61,9 @@ def _number_blocks(frame: pd.DataFrame, owner: list[str], rising: bool) -> pd.Da
     return frame.take(order).assign(block=block).reset_index(drop=True)
 
 
-def _from_midnight(starts: pd.DataFrame, midnight: Midnight, facilities: pd.Series) -> pd.DataFrame:
+def starts_from(midnight: Midnight, tables: Mapping[str, pd.DataFrame]) -> pd.DataFrame:
+    """`starts`, with the levels at midnight for period 1 where it gave none itself."""
+    starts, facilities = tables["starts"], tables["facilities"].facility
     if not midnight:
         return starts
     levels = pd.DataFrame(midnight, columns=Level._fields).assign(period=1)[starts.columns].astype(starts.dtypes)

@@ -1,7 +1,6 @@
 """A day's readings as they can be held against another schedule, for a what-if."""
 
 from collections.abc import Iterator, Mapping, Sequence
-from dataclasses import replace
 from typing import Any
 
 import pandas as pd
@@ -11,10 +10,6 @@ from ..core.spans import in_periods
 from ..core.tables import TABLES, UNSCHEDULED_KINDS
 
 Row = Mapping[str, Any]  # of a period whose schedule changes: `period`, and the load served, `before_mw` and `after_mw`
-
-
-def with_tables(day: Day, tables: dict[str, pd.DataFrame]) -> Day:
-    return replace(day, tables=Day.of(day.trading_date, {**day.tables, **tables}, day.rules).tables)
 
 
 def readings_that_hold(day: Day, rescheduled: Sequence[int]) -> dict[str, pd.DataFrame]:

@@ -24,11 +24,12 @@ class TrialBid:
 
 def as_scheduled(day: Day, vested_share: float | None) -> Day:
     """Without meters and the like, which record a schedule that the bid would have changed."""
-    tables = {name: rows for name, rows in day.tables.items() if TABLES[name].clears or name == "published_prices"}
+    kept = [name for name, table in TABLES.items() if table.clears or name == "published_prices"]
+    tables = {name: pd.DataFrame() for name in TABLES if name not in kept}
     if vested_share is not None:
-        periods = tables["periods"]
+        periods = day.tables["periods"]
         tables["periods"] = periods.assign(vested_mwh=(vested_share * periods.demand_mw / 2).round(6))
-    return Day.of(day.trading_date, tables, day.rules)
+    return Day(day.trading_date, day.tables, day.rules).with_tables(tables)
 
 
 def with_bid(day: Day, bid: TrialBid) -> Day:
@@ -44,7 +45,7 @@ def with_bid(day: Day, bid: TrialBid) -> Day:
     ]
     added = {"facilities": [load | {"response_class": bid.response_class}], "bids": blocks}
     tables = {name: pd.DataFrame([*day.tables[name].to_dict("records"), *rows]) for name, rows in added.items()}
-    return Day.of(day.trading_date, {**day.tables, **tables}, day.rules)
+    return day.with_tables(tables)
 
 
 def check_bid(day: Day, bid: TrialBid) -> None:

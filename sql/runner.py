@@ -8,6 +8,7 @@ import duckdb
 import pandas as pd
 import pyarrow as pa
 
+from ..core.frames import as_arrow
 from ..core.rules import Rules
 
 Connection = duckdb.DuckDBPyConnection
@@ -40,13 +41,6 @@ def connect() -> Connection:
     con = duckdb.connect(config=_CONFIG)
     con.execute(text("macros"))
     return con
-
-
-def as_arrow(rows: pa.Table | pd.DataFrame) -> pa.Table:
-    """A frame's NaN becomes NULL."""
-    if isinstance(rows, pa.Table):
-        return rows
-    return pa.table({name: pa.array(cells, from_pandas=True) for name, cells in rows.items()})
 
 
 def put(con: Connection, name: str, rows: pa.Table | pd.DataFrame) -> None:

@@ -17,6 +17,7 @@ import pyarrow as pa
 
 from ..core.day import Day
 from ..core.errors import CheckError
+from ..core.frames import as_arrow
 from ..core.solved import SOLVED_TABLES, Solved, completed
 from ..core.tables import TABLES
 from . import runner
@@ -95,7 +96,7 @@ def _given(day: Day, solved: Solved) -> dict[str, pa.Table]:
     periods = day.tables["periods"].period.tolist()
     relaxed = pa.table({"period": periods, "lines_relaxed": list(map(day.rules.relaxes_lines_in, periods))})
     given = {**day.resolved, **completed(solved), **runner.rule_tables(day.rules), "relaxed_periods": relaxed}
-    return {name: runner.as_arrow(given[name]) for name in sorted(_inputs())}
+    return {name: as_arrow(given[name]) for name in sorted(_inputs())}
 
 
 def _failing(query: str) -> str:
