@@ -5,6 +5,8 @@ from pathlib import Path
 
 import click
 
+WORKER = f"{__package__}.worker"  # by name, since importing it takes seconds
+
 ledger_option = click.option(
     "--ledger",
     type=click.Path(file_okay=False, path_type=Path),

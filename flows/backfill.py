@@ -11,7 +11,6 @@ from collections.abc import Iterator
 from pathlib import Path
 from typing import Any
 
-import distributed
 from prefect import flow, get_run_logger, task
 from prefect.settings import get_current_settings
 from prefect_dask import DaskTaskRunner
@@ -21,7 +20,7 @@ from ..core.outcome import DaysFailed, Outcome
 from ..inputs.folder import deployed_folder, find_days_between, in_date_order
 from ..inputs.load import trading_date_of
 from ..inputs.reading import read_day
-from ..runtime.cluster import ClusterError, await_worker, check_workers, dask_scheduler
+from ..runtime.cluster import ClusterError, WorkersDied, check_workers, dask_scheduler, result_of
 from ..runtime.session import current_session, drain
 from ..store.files import writing_to
 from ..store.layout import WORK
@@ -122,20 +121,12 @@ def _clear_alone(batch: Batch) -> Batch:
 
 
 def _result(runner: DaskTaskRunner, batch: Batch, future: Any) -> Batch:
-    """Dask gives a dead worker's task to another. With no worker left it would wait for ever."""
     try:
-        while not future.wrapped_future.done():
-            await_worker(runner.client)
-            future.wait(timeout=5)
-        state = future.wrapped_future.result()
-    except distributed.KilledWorker:
+        state = result_of(runner.client, future.wrapped_future)
+    except WorkersDied as error:
         for run in batch.runs:
-            run.error = NemsettleError("every Dask worker that took this day died, most likely for lack of memory")
+            run.error = error
         return batch
-    except ClusterError:
-        raise
-    except (Exception, distributed.CancelledError) as error:
-        raise ClusterError(f"the Dask cluster failed: {error}. Run the backfill again to resume.") from error
     current_session().task_runs.add(future.task_run_id)
     future.wrapped_future.release()
     return state.result()

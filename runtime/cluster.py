@@ -1,9 +1,11 @@
 """The Dask cluster that clears days: the one at a given address, or else a local one."""
 
 import contextlib
+import logging
 import os
 import secrets
 from collections.abc import Callable, Iterator, Mapping, Sequence
+from functools import partial
 from importlib.metadata import version
 from pathlib import Path
 from typing import Any
@@ -13,26 +15,67 @@ from .sidecar import Sidecar
 
 WORKER_LIMIT_S = 120
 
+Start = Callable[..., Callable[[], Any]]  # takes a function and its arguments, and gives a wait for its result
+
 
 class ClusterError(NemsettleError):
     """The Dask cluster cannot be used. It is no fault of a day, so it ends the whole command."""
+
+
+class WorkersDied(NemsettleError):
+    """One job killed every worker that took it."""
 
 
 @contextlib.contextmanager
 def dask_scheduler(
     address: str | None,
     workers: int | None,
-    days: int,
+    most: int,
     environment: Mapping[str, str] | None = None,
     preload: Sequence[str] = (),
 ) -> Iterator[Callable[[], str]]:
-    """Gives a function that waits for the scheduler and returns its address. Local workers start with `preload`."""
+    """Gives a function that waits for the scheduler and returns its address.
+
+    A local cluster has at `most` so many workers, which start with the modules in `preload`.
+    """
     if address:
         yield lambda: address
         return
-    arguments = {"workers": workers, "days": days, "preload": preload}
+    arguments = {"workers": workers, "most": most, "preload": preload}
     with Sidecar("the local Dask cluster", "cluster_process", arguments, environment) as sidecar:
         yield sidecar.read
+
+
+@contextlib.contextmanager
+def local_jobs(workers: int | None, at_once: int, preload: Sequence[str]) -> Iterator[Start]:
+    """Runs up to that many jobs at once on a local cluster. With none, a job runs here when its result is asked for."""
+    if not at_once:
+        yield partial
+        return
+    with dask_scheduler(None, workers, at_once, preload=preload) as address:
+        import distributed
+
+        logging.getLogger("distributed").setLevel(logging.CRITICAL)
+        with distributed.Client(address(), set_as_default=False) as client:
+            yield lambda *job: partial(result_of, client, client.submit(*job, pure=False))
+
+
+def result_of(client: Any, future: Any) -> Any:
+    """Dask gives a dead worker's task to another. With no worker left it would wait for ever."""
+    import distributed
+
+    try:
+        while not future.done():
+            await_worker(client)
+            with contextlib.suppress(TimeoutError):
+                future.exception(timeout=5)
+        return future.result()
+    except distributed.KilledWorker as error:
+        raise WorkersDied("every Dask worker that took this day died, most likely for lack of memory") from error
+    except NemsettleError:
+        raise
+    except (Exception, distributed.CancelledError) as error:
+        raise ClusterError(f"the Dask cluster failed: {error}. Run the command again.") from error
 
 
 def check_workers(client: Any, root: Path, scratch: Path, api_url: str) -> None:

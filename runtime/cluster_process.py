@@ -9,7 +9,7 @@ from .sidecar import START_LIMIT_S, Lifeline, run_sidecar
 _LONGEST_FOLDER = 65  # the fork server's socket lies in it, and a socket's path is limited to about 100 bytes
 
 
-def main(lifeline: Lifeline, workers: int | None, days: int, preload: list[str]) -> None:
+def main(lifeline: Lifeline, workers: int | None, most: int, preload: list[str]) -> None:
     tempfile.tempdir = scratch = lifeline.scratch_folder()
     os.environ.setdefault("MALLOC_ARENA_MAX", "1")  # a worker's threads take turns, so they can share freed memory
     forks = len(os.fsencode(scratch)) <= _LONGEST_FOLDER
@@ -22,8 +22,9 @@ def main(lifeline: Lifeline, workers: int | None, days: int, preload: list[str])
 
     method = "forkserver" if forks else "spawn"
     dask.config.set({"temporary-directory": scratch, "distributed.worker.multiprocessing-method": method})
+    dask.config.set({"distributed.worker.profile.enabled": False})  # it would sample a hundred times a second
     cluster = LocalCluster(
-        n_workers=max(min(workers or CPU_COUNT, days), 1),
+        n_workers=max(min(workers or CPU_COUNT, most), 1),
         threads_per_worker=1,
         processes=True,
         host="127.0.0.1",

@@ -16,6 +16,7 @@ import pyarrow as pa
 
 from ..core.day import Day
 from ..core.errors import CheckError, Fault, InputError
+from ..core.frames import as_arrow
 from ..core.midnight import Level, Midnight
 from ..core.solved import SOLVED_TABLES, Solved
 from ..core.spans import in_periods
@@ -103,7 +104,7 @@ class Calculation:
         }
         wanted, steps, selects = _contents(day.shadow)
         self._lease: database.Lease | None = database.lease(
-            {name: runner.as_arrow(given[name]) for name in wanted}, steps, selects
+            {name: as_arrow(given[name]) for name in wanted}, steps, selects
         )
 
     @property
@@ -156,8 +157,15 @@ class Calculation:
         return tuple(Level(name, None if mw is None else float(mw), None, *flags) for name, mw, *flags in rows)
 
     def settlement(self) -> Settlement:
+        return Settlement({name: self.view(name) for name in VIEWS}, self.carried(), self._notes())
+
+    def view(self, name: str) -> pa.Table:
+        if name not in self.queries.views:
+            return _empty(name)
         with self._exactly():
-            return Settlement({name: self._view(name) for name in VIEWS}, self.carried(), self._notes())
+            rows = self._open().fetch(self.queries.views[name])
+        dates = pa.repeat(pa.scalar(self.day.trading_date, pa.date32()), len(rows))
+        return pa.Table.from_arrays([dates, *rows.columns], schema=VIEWS[name].schema)
 
     def close(self) -> None:
         leased, self._lease = self._lease, None
@@ -186,14 +194,6 @@ class Calculation:
             faults.append(Fault("withdrawals", cause, column="contestable_mwh"))
         if faults:
             raise InputError(faults)
-
-    def _view(self, name: str) -> pa.Table:
-        schema = VIEWS[name].schema
-        if name not in self.queries.views:
-            return _empty(name)
-        rows = self._open().fetch(self.queries.views[name])
-        dates = pa.repeat(pa.scalar(self.day.trading_date, pa.date32()), len(rows))
-        return pa.Table.from_arrays([dates, *rows.columns], schema=schema)
 
     def _notes(self) -> tuple[str, ...]:
         periods = defaultdict(list)

@@ -5,7 +5,7 @@ from pathlib import Path
 
 import click
 
-from ..options import DATE, ledger_option
+from ..options import DATE, WORKER, ledger_option
 
 
 @click.command("backfill")
@@ -49,7 +49,7 @@ def command(root: Path, first: dt.date, last: dt.date, ledger: Path, scheduler: 
             for warning in warnings:
                 click.echo(f"Warning: {warning}", err=True)
             progress(first, "starting Prefect and Dask", 0, 0)
-            environment, preload = os.environ | server.environment, ["nemsettle.cli.worker"]
+            environment, preload = os.environ | server.environment, [WORKER, "nemsettle.flows.backfill"]
             with (
                 dask_scheduler(scheduler, workers, len(days), environment, preload) as address,
                 flow_module("backfill", server, progress=progress, report=outcomes.append) as flows,

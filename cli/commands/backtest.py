@@ -10,7 +10,7 @@ import click
 
 from ...core.tables import PERIODS_A_DAY
 from ..emc import DOWNLOAD, Finite, dates_option, print_notes, vesting_option
-from ..options import workers_option
+from ..options import WORKER
 
 if TYPE_CHECKING:
     from ...inputs.trial_bid import TrialBid
@@ -90,7 +90,7 @@ _POSITIVE = Finite(min=0, min_open=True)
     help="With --prices: also write a chart of earnings against hours curtailed.",
 )
 @dates_option
-@workers_option
+@click.option("--workers", type=click.IntRange(min=1), help="Cores that replay days.  [default: all]")
 def command(
     paths: tuple[Path, ...],
     downloads: tuple[Path, ...],
@@ -177,7 +177,13 @@ def _replay(
         vesting = Vesting(found.vesting)
     with terminal_progress() as progress:
         results, notes = backtest(
-            days, bids, vested_share=vested_share, adjust=vesting.applied_to, workers=workers, progress=progress
+            days,
+            bids,
+            vested_share=vested_share,
+            adjust=vesting.applied_to,
+            workers=workers,
+            progress=progress,
+            preload=[WORKER],
         )
     print_notes([*notes, *vesting.notes()])
     return results

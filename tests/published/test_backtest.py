@@ -146,3 +146,21 @@ def test_a_bid_that_the_market_would_refuse_exits_2(nemsettle, day, options, cau
 def test_one_date_from_two_places_is_refused(nemsettle, day, tmp_path):
     status, _, err = nemsettle("backtest", day, write_day(tmp_path / "copy", periods=PERIODS, **MARKET), *BID)
     assert (status, "the same trading day" in err) == (2, True)
+
+
+def test_many_days_are_replayed_on_a_cluster_with_the_cap_carried_between_batches(backtest, nemsettle, tmp_path):
+    # As across one midnight above, but the two days are the eighth and the ninth, which lie in different batches.
+    rows = [*["1,4000,400"] * 7, "48,4904,400", "1,4904,400"]
+    for offset, row in enumerate(rows):
+        periods = f"period,demand_mw,cap_threshold\n{row}"
+        write_day(tmp_path, DATE + dt.timedelta(offset), {"cap_window_periods": 1}, periods=periods, **MARKET)
+    bid = ("--mw", 10, "--price", 350, "--workers", 2)
+    result = backtest(tmp_path, *bid)
+    assert columns(result, "period", "usep_without", "usep_with") == [(48, 495, 350), (1, 400, 350)]
+    assert result == backtest(tmp_path, *BID)
+
+    (tmp_path / str(DATE + dt.timedelta(8)) / "periods.csv").write_text("period,demand_mw\n1,lots\n")
+    status, _, err = nemsettle("backtest", tmp_path, *bid)
+    assert status == 2
+    assert "periods.csv, row 2, column demand_mw" in err
+    assert "replaying" not in err
