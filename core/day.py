@@ -64,6 +64,8 @@ class Day:
 
     def but(self, **changes: Any) -> "Day":
         """The same tables and rules, with other fields changed. What was worked out from them is kept."""
+        if all(getattr(self, name) == value for name, value in changes.items()):
+            return self
         other = replace(self, **changes)
         kept = ("digests", "_before_midnight", *(["resolved"] if other.midnight == self.midnight else []))
         vars(other).update({name: value for name, value in vars(self).items() if name in kept})

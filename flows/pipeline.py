@@ -5,6 +5,7 @@ from collections.abc import Callable
 from ..reports.pipeline import Listed
 from ..sql import schedule_check, settlement
 from . import revising, stages
+from .ahead import Ahead
 from .batch import Batch, Stage, checking, every_day, in_sql, is_cleared, must_solve, solving
 
 STAGES = (
@@ -39,10 +40,14 @@ Performer = Callable[[Stage, Batch], None]
 def run(batch: Batch, first: str = "validate", last: str = "publish", perform: Performer = Stage.perform) -> Batch:
     """Takes the batch's days through those stages. A day that fails keeps its error, and the others go on."""
     names = [stage.name for stage in STAGES]
+    chosen = STAGES[names.index(first) : names.index(last) + 1]
     try:
-        for stage in STAGES[names.index(first) : names.index(last) + 1]:
-            if stage.runs_in(batch):
-                perform(stage, batch)
+        with Ahead() as ahead:
+            for number, stage in enumerate(chosen, 1):
+                if stage.runs_in(batch):
+                    ahead.finish(stage)
+                    perform(stage, batch)
+                    ahead.begin(chosen[number:], batch)
     except BaseException:
         batch.close()
         raise

@@ -60,7 +60,9 @@ def build_model(batch: Batch, runs: list[Run]) -> None:
     """Days that share a fleet and a network are built together."""
     from . import clearing
 
-    for run, model in zip(runs, clearing.build_models([run.day.but(midnight=()) for run in runs]), strict=True):
+    for run in runs:
+        run.day = run.day.but(midnight=())
+    for run, model in zip(runs, clearing.build_models([run.day for run in runs]), strict=True):
         run.model = model
 
 

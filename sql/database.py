@@ -9,6 +9,7 @@ import threading
 from collections.abc import Iterable, Mapping
 from contextlib import suppress
 from functools import lru_cache
+from typing import Self
 
 import duckdb
 import pyarrow as pa
@@ -35,6 +36,7 @@ class Database:
         for query in steps:
             self.con.execute(f'create table "{table_of(query)}" as\n{runner.text(query)}\nwith no data')
         self.sql = dict(selects) | {query: f'insert into "{table_of(query)}"\n{runner.text(query)}' for query in steps}
+        self.queries = list(self.sql)
         self.sql |= {f"load {name}": f'insert into "{name}" from "incoming {name}"' for name in self.inputs}
 
 
@@ -68,6 +70,12 @@ class Lease:
         for name, incoming in self._incoming.items():
             self.con.register(f"incoming {name}", incoming)
 
+    def __enter__(self) -> Self:
+        return self
+
+    def __exit__(self, *error: object) -> None:
+        self.release()
+
     def load(self, name: str, rows: pa.Table) -> None:
         self._incoming[name].rows = rows
         try:
@@ -81,6 +89,11 @@ class Lease:
 
     def fetch(self, select: str) -> pa.Table:
         return self.con.sql(self._statement(select)).to_arrow_table()
+
+    def plan(self) -> None:
+        """Plans every query now, in place of each as it is first run."""
+        for query in self._database.queries:
+            self._statement(query)
 
     def release(self) -> None:
         """Forgets the day, and keeps the connection for the next."""

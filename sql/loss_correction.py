@@ -1,8 +1,6 @@
 """Loss correction (D.22): judges each solve, and narrows the lines' points for the next."""
 
 import math
-from collections.abc import Iterator
-from contextlib import contextmanager
 
 import numpy as np
 import pyarrow as pa
@@ -55,11 +53,6 @@ class LossRounds:
         self._lines |= {name: ends[name] for name in ("low_mw", "high_mw")}
         return error_mw, ends
 
-    @contextmanager
-    def _holding(self, lines: pa.Table) -> Iterator[Lease]:
+    def _holding(self, lines: pa.Table) -> Lease:
         given = {"loss_lines": lines, "last_round": pa.Table.from_pylist([self._round])}
-        database = lease(given, (), {query: runner.text(query) for query in QUERIES})
-        try:
-            yield database
-        finally:
-            database.release()
+        return lease(given, (), {query: runner.text(query) for query in QUERIES})

@@ -59,17 +59,30 @@ def check_schedule(day: Day, solved: Solved) -> None:
 
 def find_breaches(day: Day, solved: Solved) -> list[Breach]:
     """Every breach, in both runs. Where rows are missing or repeated, only those are reported."""
-    steps = [query for query in _order() if query in _graph().steps.values()]
-    families = sorted(set(_order()) - set(steps))
-    database = lease(_given(day, solved), steps, {query: _failing(query) for query in (_ROWS, *families)})
-    try:
+    with _holding(day, solved) as database:
         if misshapen := _breaches(database, _ROWS):
             return misshapen
-        for step in steps:
+        for step in _steps():
             database.run(step)
-        return [breach for family in families for breach in _breaches(database, family)]
-    finally:
-        database.release()
+        return [breach for family in _families() for breach in _breaches(database, family)]
+
+
+def plan(day: Day) -> None:
+    """Plans the check of such a day, before it has a schedule."""
+    with _holding(day, {}) as database:
+        database.plan()
+
+
+def _holding(day: Day, solved: Solved) -> Lease:
+    return lease(_given(day, solved), _steps(), {query: _failing(query) for query in (_ROWS, *_families())})
+
+
+def _steps() -> list[str]:
+    return [query for query in _order() if query in _graph().steps.values()]
+
+
+def _families() -> list[str]:
+    return sorted(set(_order()) - set(_steps()))
 
 
 def queries() -> list[str]:

@@ -6,7 +6,7 @@ still rests on a solve is left out.
 
 from collections import defaultdict
 from collections.abc import Iterable, Iterator
-from contextlib import contextmanager
+from contextlib import closing, contextmanager
 from dataclasses import asdict, dataclass
 from functools import cache
 from typing import Any
@@ -110,6 +110,11 @@ class Calculation:
     @property
     def con(self) -> runner.Connection:
         return self._open().con
+
+    def plan(self) -> None:
+        """Plans every query for the days to come, and closes."""
+        with closing(self):
+            self._open().plan()
 
     def make(self, *tables: str) -> None:
         """Fills those steps, and all that they read, as tables named after their files. By default, every step."""

@@ -1,7 +1,7 @@
 """Makes `ledger.duckdb`, which is never written in place: the next one is built beside it and renamed over it.
 
-So a client that holds it open blocks nothing. To spare a large ledger a whole copy at each commit, the file that was
-replaced is kept until the process ends, and once nobody has it open it is brought up to date and swapped back in.
+So a client that holds it open blocks nothing. So that a commit need not wait for a whole copy, a spare is copied while
+the day is solved. In a very large ledger, the file that was replaced is the next spare, once nobody has it open.
 """
 
 import atexit
@@ -27,6 +27,7 @@ from .layout import DATABASE, WORK
 from .seals import log_of, lost_revisions, seal_of
 
 SPARE = "spare.duckdb"
+COPY_AHEAD_FROM_BYTES = 32 * 2**20  # below this, a copy is a small part of a commit
 SPARE_FROM_BYTES = 256 * 2**20  # below this, a copy takes under a second, which is not worth twice the room
 
 _NO_ROOM = (errno.ENOSPC, errno.EDQUOT, errno.EFBIG)
@@ -81,6 +82,21 @@ def install(root: Path, built: Path) -> list[str]:
     built.replace(path)
     sync(root)
     return notes
+
+
+def wants_spare(root: Path) -> bool:
+    """Whether the next commit would otherwise have to wait for a copy."""
+    path, spare = root / DATABASE, root / WORK / SPARE
+    is_large = path.exists() and path.stat().st_size >= COPY_AHEAD_FROM_BYTES
+    return is_large and sys.platform == "linux" and not (spare.exists() and seal_of(root, spare))
+
+
+def make_spare(root: Path, scratch: Path) -> None:
+    """The caller holds the ledger's lock."""
+    if _take_copy(root, scratch / SPARE):
+        sync(scratch / SPARE)
+        _remove_at_exit((root / WORK / SPARE).absolute())
+        (scratch / SPARE).replace(root / WORK / SPARE)
 
 
 @cache

@@ -148,6 +148,17 @@ def _locked(root: Path, on_wait: Callable[[], None]) -> Iterator[None]:
         lock.release()
 
 
+def copy_ahead(root: Path) -> None:
+    """Copies a large `ledger.duckdb` for the next commit. Raises LedgerBusy at once if another run holds the ledger."""
+    if database.wants_spare(root):
+        with transaction(root, _give_way) as work:
+            database.make_spare(root, work.draft)
+
+
+def _give_way() -> None:
+    raise LedgerBusy("Another run holds the ledger.")
+
+
 def mend(root: Path, *, rebuild: bool = False) -> list[str]:
     """Finishes an interrupted commit, and replaces a missing or stale `ledger.duckdb`. A sound ledger is left alone."""
     if not rebuild:

@@ -129,6 +129,27 @@ def test_a_large_ledger_swaps_two_files_unless_one_is_open(nemsettle, start, led
 
 
 @pytest.mark.skipif(sys.platform != "linux", reason="only Linux keeps a second file")
+@pytest.mark.parametrize("is_overtaken", [False, True])
+def test_a_large_ledger_is_copied_before_the_commit(is_overtaken, nemsettle, ledger, tmp_path, monkeypatch):
+    monkeypatch.setattr(database, "COPY_AHEAD_FROM_BYTES", 0)
+    path, spare, copies = ledger / "ledger.duckdb", ledger / ".work" / database.SPARE, []
+
+    def perform(stage, batch):
+        if stage.name == "commit":
+            assert spare.read_bytes() == path.read_bytes()
+            copies.append(spare.stat().st_ino)
+            if is_overtaken:
+                settle(two_units(tmp_path, TUESDAY), ledger)
+        stage.perform(batch)
+
+    settle(two_units(tmp_path, g2_mwh=26), ledger, perform=perform)
+    assert is_overtaken or copies == [path.stat().st_ino]
+    assert not spare.exists()
+    assert seen_by_client(ledger, "select count(*) from revisions") == [(2 + is_overtaken,)]
+    assert nemsettle("verify", "--ledger", ledger)[0] == 0
+
+
+@pytest.mark.skipif(sys.platform != "linux", reason="only Linux keeps a second file")
 def test_the_second_file_goes_when_the_run_ends(ledger):
     spare = ledger / ".work" / database.SPARE
     done = subprocess.run([sys.executable, "-c", REBUILD, ledger, spare], capture_output=True, text=True, check=True)
