@@ -5,7 +5,9 @@ from typing import Any
 import numpy as np
 import pandas as pd
 import xarray as xr
-from linopy import LinearExpression, Model, Variable, merge
+from linopy import LinearExpression, Model, Variable
+from linopy.csr import CSRLinearExpression, Grid
+from scipy.sparse import csr_array
 
 Amount = xr.DataArray | float
 
@@ -17,7 +19,7 @@ class Market:
         self.model = Model(sparse=True)
         self.slacks: dict[str, str] = {}  # variable -> the kind of violation that it measures
         self._day = day
-        self._costs: list[LinearExpression] = []
+        self._costs: list[tuple[np.ndarray, np.ndarray]] = []  # prices, and the labels of their variables
         self._terms: dict[str, LinearExpression] = {}
 
     def __contains__(self, name: str) -> bool:
@@ -34,17 +36,17 @@ class Market:
         self, name: str, where: xr.DataArray, lower: Amount = 0.0, upper: Amount = np.inf, price: Amount | None = None
     ) -> LinearExpression:
         mask = self._by_period(where)
-        variable = self.model.add_variables(
-            _known(lower), _known(upper), coords=[mask.indexes[dim] for dim in mask.dims], name=name, mask=mask
-        )
+        lowest, highest = (mask.copy(deep=False, data=_known(bound, mask)) for bound in (lower, upper))
+        variable = self.model.add_variables(lowest, highest, name=name, mask=mask)
         if price is not None:
-            self._costs.append(_cost(variable, price))
+            self._costs.append((_known(price, mask)[mask.values], variable.labels.values[mask.values]))
         return self._keep(name, variable)
 
     def switch(self, name: str, where: xr.DataArray) -> LinearExpression:
         mask = self._by_period(where)
-        coords = [mask.indexes[dim] for dim in mask.dims]
-        return self._keep(name, self.model.add_variables(coords=coords, name=name, mask=mask, binary=True))
+        return self._keep(
+            name, self.model.add_variables(xr.zeros_like(mask, int), 1, name=name, mask=mask, binary=True)
+        )
 
     def slack(
         self, name: str, where: xr.DataArray, price: Amount, upper: Amount = np.inf, kind: str | None = None
@@ -62,39 +64,35 @@ class Market:
 
     def set_objective(self) -> None:
         """D.14.1, D.21.8."""
-        self.model.add_objective(merge(self._costs, cls=LinearExpression))
+        prices, labels = (np.concatenate(each) for each in zip(*self._costs, strict=True))
+        terms = xr.Dataset({"coeffs": ("_term", prices), "vars": ("_term", labels), "const": 0.0})
+        self.model.add_objective(LinearExpression(terms, self.model))
 
     def _keep(self, name: str, variable: Variable) -> LinearExpression:
         """`variable.to_linexpr().fillna(0)`, in linopy's sparse form, where a sum costs a fraction of the time.
 
-        Grouping is the public way into that form, so each period is made a group of its own.
+        Its public way into that form, by grouping, takes a seventh of a build. So linopy's version is bounded.
         """
-        labels = variable.labels.variable
-        by_term = (*labels.dims, "_term")
-        terms = {
-            "coeffs": (by_term, (labels.values >= 0).astype(float)[..., None]),
-            "vars": (by_term, labels.values[..., None]),
-            "const": (labels.dims, np.zeros(labels.shape)),
-        }
-        dense = LinearExpression(xr.Dataset(terms, coords=variable.labels.coords), self.model)
-        self[name] = dense.groupby(self._day.indexes["period"].to_series()).sum()
+        labels = variable.labels
+        exists = labels.values.ravel() >= 0
+        terms = np.ones(exists.sum()), labels.values.ravel()[exists], np.append(0, exists.cumsum())
+        matrix = csr_array(terms, (len(exists), variable.range[1]))
+        grid = Grid.from_dataset(labels, map(str, labels.dims))
+        sparse = CSRLinearExpression(matrix, np.zeros(len(exists)), grid, self.model)
+        self[name] = LinearExpression._from_csr(sparse, self.model)
         return self[name]
 
     def _by_period(self, mask: xr.DataArray) -> xr.DataArray:
-        return (self._day.period.notnull() & mask).transpose("period", ...)
+        mask = mask if "period" in mask.dims else self._day.period.notnull() & mask
+        return mask if mask.dims[0] == "period" else mask.transpose("period", ...)
 
 
-def _known(amount: Amount) -> Amount:
+def _known(amount: Amount, like: xr.DataArray) -> np.ndarray:
     """Data are NaN where a variable is masked out, and linopy refuses NaN even there."""
-    return amount.fillna(0) if isinstance(amount, xr.DataArray) else amount
-
-
-def _cost(variable: Variable, price: Amount) -> LinearExpression:
-    labels = variable.labels
-    exists = labels.values >= 0
-    prices = xr.DataArray(price).variable.set_dims(dict(labels.sizes)).values
-    terms = xr.Dataset({"coeffs": ("_term", prices[exists]), "vars": ("_term", labels.values[exists]), "const": 0.0})
-    return LinearExpression(terms, variable.model)
+    if not isinstance(amount, xr.DataArray):
+        return np.full(like.shape, float(amount))
+    values = amount.variable.set_dims(dict(like.sizes)).values
+    return np.where(np.isnan(values), 0.0, values)
 
 
 def pick(term: LinearExpression, dim: str, positions: xr.DataArray) -> LinearExpression:
