@@ -1,4 +1,4 @@
-"""Puts off imports that a library makes as it loads, for features that we do not use."""
+"""Spares a library the imports that it makes as it loads, for features that we do not use."""
 
 import importlib
 import sys
@@ -6,6 +6,8 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from types import ModuleType
 from typing import Any
+
+from . import process
 
 
 class _StandIn(ModuleType):
@@ -31,3 +33,15 @@ def deferring(*modules: str) -> Iterator[None]:
     finally:
         for each in stand_ins:
             each.withdraw()
+
+
+@contextmanager
+def hiding(*modules: str) -> Iterator[None]:
+    """A library that loads meanwhile does without those optional modules for good. Only in a process of our own."""
+    hidden = [name for name in modules if process.is_ours and name not in sys.modules]
+    sys.modules.update(dict.fromkeys(hidden))  # type: ignore[arg-type]
+    try:
+        yield
+    finally:
+        for name in hidden:
+            del sys.modules[name]

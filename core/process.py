@@ -7,9 +7,13 @@ from contextlib import suppress
 
 _M_TRIM_THRESHOLD, _M_MMAP_THRESHOLD = -1, -3  # from glibc's malloc.h
 
+is_ours = False
+
 
 def tune_process() -> None:
     """Must run before NumPy is imported."""
+    global is_ours
+    is_ours = True
     # The libraries' imports make a million objects that all stay, and the default collector keeps rescanning them.
     gc.set_threshold(200_000, 20, 100)
     # Our dense matrices are small, so BLAS threads would only spin on the solvers' cores.

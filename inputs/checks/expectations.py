@@ -12,7 +12,7 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
-from ...core.deferral import deferring
+from ...core.deferral import deferring, hiding
 from ...core.errors import CheckError, NemsettleError
 from ...core.telemetry import switch_off
 from .check import Check, OneOf, Present, Within
@@ -56,7 +56,7 @@ def load_library() -> ModuleType:
     was_collecting = gc.isenabled()
     gc.disable()
     try:
-        with deferring("scipy.stats", "altair", "requests"):  # a third of the import, for charts and the cloud
+        with deferring("scipy.stats", "altair", "requests"), hiding("sqlalchemy"):  # nearly half of the import
             from . import library
     finally:
         if not gc.get_freeze_count():  # makes them all old without a pass over them
