@@ -1,4 +1,4 @@
-"""Settings for a process that is nemsettle's own. The Python API leaves its caller's process alone."""
+"""The process's memory and threads. The Python API changes no setting of its caller's process."""
 
 import ctypes
 import gc
@@ -6,6 +6,8 @@ import os
 from contextlib import suppress
 
 _M_TRIM_THRESHOLD, _M_MMAP_THRESHOLD = -1, -3  # from glibc's malloc.h
+
+_LARGE_DAY_LINES = 3000
 
 is_ours = False
 
@@ -23,3 +25,10 @@ def tune_process() -> None:
         mallopt = ctypes.CDLL(None).mallopt
         mallopt(_M_MMAP_THRESHOLD, 32 * 2**20)
         mallopt(_M_TRIM_THRESHOLD, 256 * 2**20)
+
+
+def give_back_memory(lines: int) -> None:
+    """What the solver's threads free stays with them, and the next stage cannot use it. Only a large network cares."""
+    if lines >= _LARGE_DAY_LINES:
+        with suppress(AttributeError, OSError):
+            ctypes.CDLL(None).malloc_trim(0)

@@ -7,6 +7,7 @@ from ..core import splicing
 from ..core.editions import EDITION
 from ..core.errors import CheckError, InputError
 from ..core.outcome import Outcome
+from ..core.process import give_back_memory
 from ..core.solved import Solved, completed, curtailed
 from ..core.validation import doubt_lines
 from ..inputs import load
@@ -84,6 +85,7 @@ def solve_counterfactual(batch: Batch, run: Run) -> None:
     progress = partial(batch.progress, run.trading_date, "clearing without the bids")
     run.solved = clearing.solve_counterfactual(run.model, workers=batch.workers, progress=progress)
     run.model, run.is_new_schedule, run.schedule_edition = None, True, EDITION
+    give_back_memory(run.day.tables["lines"].line.nunique())
 
 
 @in_order

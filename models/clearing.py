@@ -14,6 +14,7 @@ from xarray import Dataset
 
 from ..core.day import Day
 from ..core.midnight import Midnight
+from ..core.process import give_back_memory
 from ..core.solved import ACTUAL, COUNTERFACTUAL, Solved
 from .dataset import build_dataset
 from .losses import LossCorrection
@@ -118,6 +119,7 @@ def solve_actual(
     with Threads(workers, periods, progress) as threads:
         (seed,) = threads.run([partial(_first_basis, model, threads)]) if method == "search" else (None,)
         threads.run([partial(_solve_lane, schedules, lane, seed, threads) for lane in lanes_of(model.starts, periods)])
+    give_back_memory(model.dataset.sizes["branch"])
     return schedules
 
 
@@ -128,6 +130,7 @@ def solve_counterfactual(
     model, curtailed = schedules.model, sorted(schedules.curtailed)
     with Threads(workers, len(curtailed), progress) as threads:
         found = threads.run([partial(_solve_without_bids, schedules, index, threads) for index in curtailed])
+    give_back_memory(model.dataset.sizes["branch"])
     runs = {(index, ACTUAL): run for index, run in schedules.runs.items()}
     runs |= {(index, COUNTERFACTUAL): run for index, run in zip(curtailed, found, strict=True)}
     return tabulate(Runs(model.dataset, model.problem, runs), model.starts)
