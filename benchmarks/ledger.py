@@ -18,7 +18,7 @@ from itertools import cycle, islice
 from pathlib import Path
 
 import pyarrow as pa
-from measure import measure, print_table, settle
+from measure import HERE, measure, print_table, settle
 
 from nemsettle.examples.generate import generate_day
 from nemsettle.inputs.writing import write_day
@@ -32,8 +32,8 @@ from nemsettle.store.writer import transaction
 FIRST = dt.date(2026, 3, 1)
 SETTLED = 5  # so many different days that no stored block of rows holds one twice
 MONTH = 30
-SIZES = (120, 1000)
-REPEATS = 5
+DAILY_UP_TO, MOST = 120, 1000
+REPEATS = 3
 
 
 class Copier:
@@ -78,7 +78,7 @@ def dated(views: dict[str, pa.Table], date: dt.date) -> Iterator[tuple[str, pa.T
         yield name, rows.set_column(0, "trading_date", pa.repeat(pa.scalar(date), len(rows)))
 
 
-def medians(runs: Iterable[tuple[float, float]]) -> list[float]:
+def medians(runs: Iterable[list[float]]) -> list[float]:
     return [statistics.median(seconds) for seconds in zip(*runs, strict=True)]
 
 
@@ -92,36 +92,39 @@ def row(name: str, figure: str, ratio: float | None = None, most: float | None =
     return [name, figure, f"{ratio:.2f}", f"at most {most}: {'met' if ratio <= most else 'MISSED'}"]
 
 
+def stored_by_a_run(root: Path, work: Path) -> float:
+    """The commit of the ledger's next day, by a process that settles only that day."""
+    date = FIRST + dt.timedelta(len(Ledger(root).dates()))
+    day = write_day(generate_day(date, nodes=1, meters=True), work / "next" / str(date))
+    return json.loads(measure(HERE / "stages.py", day, root).output)["Store"]
+
+
 def storing(copier: Copier, work: Path) -> Iterator[list[str]]:
-    first_s, cpu_s = medians(copier.store(work / f"empty {repeat}") for repeat in range(REPEATS))
-    yield row("Storing the first day", f"{first_s:.2f} s, {cpu_s:.2f} s of CPU")
     root = work / "years"
-    copier.store(root, MONTH)
-    for size in SIZES:
+    for size in (MONTH, DAILY_UP_TO):
+        while len(Ledger(root).dates()) < size:
+            copier.store(root)
+        yield room(root, "a commit each")
+    for size in (DAILY_UP_TO, MOST):
         fill(root, size)
-        spare = root / WORK / SPARE
-        spare.unlink(missing_ok=True)  # as the end of a run does
-        copy_s, _ = copier.store(root)
-        day_s, cpu_s = medians(copier.store(root) for _ in range(REPEATS))
-        figure = f"{day_s:.2f} s, {cpu_s:.2f} s of CPU"
+        (root / WORK / SPARE).unlink(missing_ok=True)  # as the end of a run does
+        turns = [(root, work / f"empty {size} {repeat}") for repeat in range(REPEATS)]
+        day_s, first_s = medians([stored_by_a_run(ledger, work) for ledger in turn] for turn in turns)
+        figure = f"{day_s:.2f} s, and {first_s:.2f} s"
         yield row(f"Storing a day in a ledger of {size:,} days, over the first", figure, day_s / first_s, 1.5)
-        yield row("The same, as the first commit of a run", f"{copy_s:.2f} s", copy_s / first_s, 1.5)
-        spare.unlink(missing_ok=True)
-        yield room(root)
+    yield room(root, "the later ones a month at a time")
 
 
-def room(root: Path) -> list[str]:
-    whole = folder_bytes(root)
-    return row(
-        "Its whole folder, over `revisions/`", f"{whole / 1e6:,.0f} MB", whole / folder_bytes(root / "revisions"), 2.2
-    )
+def room(root: Path, how: str) -> list[str]:
+    whole, name = folder_bytes(root), f"The folder of {len(Ledger(root).dates()):,} days, {how}, over `revisions/`"
+    return row(name, f"{whole / 1e6:,.0f} MB", whole / folder_bytes(root / "revisions"), 2.2)
 
 
 def statements(copier: Copier, work: Path, pypsa_s: float | None) -> Iterator[list[str]]:
     root, last = work / "month", FIRST + dt.timedelta(MONTH - 1)
     wall_s, cpu_s = copier.store(root, MONTH)
     yield row(f"Each of {MONTH} days in one commit", f"{wall_s / MONTH:.2f} s, {cpu_s / MONTH:.2f} s of CPU")
-    yield room(root)
+    yield room(root, "in one commit")
     for name, more in (("A month's statements", []), ("The same with `--issue`", ["--issue"])):
         run = measure(
             "-m", "nemsettle.cli", "statement", FIRST, "--to", last, "--ledger", root, "--out", work / name, *more

@@ -1,32 +1,41 @@
-"""The time that each stage takes on one day, in one process, without the imports. Prints JSON."""
+"""The time that each stage takes on one day, in one process, without the imports. Prints JSON.
+
+The arguments are the day and, if it is to be stored, a ledger. A stage's time includes any wait before it.
+"""
 
 import json
 import sys
 import time
 from collections import defaultdict
+from importlib import import_module
 from pathlib import Path
 
-import nemsettle.flows.clearing  # noqa: F401
 from nemsettle.core.process import tune_process
 from nemsettle.flows import pipeline
 from nemsettle.flows.batch import Batch, Run, Stage
 from nemsettle.inputs.load import load_library, trading_date_of
 
 GROUPS = {"validate": "Validate", "build-model": "Build", "solve-actual": "Solve", "solve-counterfactual": "Solve"}
-GROUPS["check-schedule"] = "Check"
-
-seconds: dict[str, float] = defaultdict(float)
+GROUPS |= {"cross-midnight": "Solve", "check-schedule": "Check", "commit": "Store"}
 
 
-def timed(stage: Stage, batch: Batch) -> None:
-    began = time.perf_counter()
-    stage.perform(batch)
-    seconds[GROUPS.get(stage.name, "Settle")] += time.perf_counter() - began
+def main(folder: Path, ledger: Path | None = None) -> None:
+    seconds: dict[str, float] = defaultdict(float)
+    last = time.perf_counter()
+
+    def timed(stage: Stage, batch: Batch) -> None:
+        nonlocal last
+        stage.perform(batch)
+        seconds[GROUPS.get(stage.name, "Settle")] += time.perf_counter() - last
+        last = time.perf_counter()
+
+    batch = Batch([Run(trading_date_of(folder), folder)], ledger)
+    pipeline.run(batch, last="commit" if ledger else "views", perform=timed).succeeded()
+    print(json.dumps(seconds))
 
 
 if __name__ == "__main__":
     tune_process()
     load_library()
-    folder = Path(sys.argv[1])
-    pipeline.run(Batch([Run(trading_date_of(folder), folder)]), last="views", perform=timed).succeeded()
-    print(json.dumps({name: seconds[name] for name in ("Validate", "Build", "Solve", "Check", "Settle")}))
+    import_module("nemsettle.flows.clearing")
+    main(*map(Path, sys.argv[1:]))

@@ -72,13 +72,13 @@ class PeriodSolver:
         points = LossPoints(self._dataset, self._day, index) if has_lines else None
         review = self._losses.begin(points.lines) if points else None
         problem, bases, rounds, half_width_mw = original, [], [], np.nan
-        starts: FirstBases = {}
+        first_bases: FirstBases = {}
         while True:
             simplex.clock.restart()
             switches = Switches(problem, self._day.switches)
             optima = find_optima(problem, switches, simplex, self._method)
             bases.append(optima.solutions[0].basis)
-            solution, x = self._choose(index, problem, optima, switches, simplex, starts)
+            solution, x = self._choose(index, problem, optima, switches, simplex, first_bases)
             x = x.round(_EXACT_DECIMALS)
             cost = math.fsum((problem.cost * x)[np.flatnonzero(problem.cost)].tolist())
             gap = proven_gap(solution.cost, optima, simplex)
@@ -91,7 +91,13 @@ class PeriodSolver:
             problem, half_width_mw = points.narrowed(original, ends), float(ends["half_width_mw"][0])
 
     def _choose(
-        self, index: int, problem: Problem, optima: Optima, switches: Switches, simplex: Simplex, starts: FirstBases
+        self,
+        index: int,
+        problem: Problem,
+        optima: Optima,
+        switches: Switches,
+        simplex: Simplex,
+        first_bases: FirstBases,
     ) -> tuple[Solution, np.ndarray]:
         """An optimum with the chosen switch positions fixed, and the schedule that the rules for ties pick."""
         if optima.complete and len(optima.solutions) == 1 and not (optima.movable[0] & self._roles.stored).any():
@@ -109,7 +115,7 @@ class PeriodSolver:
                 break  # a position that suits within the tolerance can still cost a cent at a slack's price
             weights = self._day.columns.weights(index)
             movable = simplex.movable(solution)
-            chosen = solution, break_ties(solution, movable, self._roles, weights, simplex.clock, starts)
+            chosen = solution, break_ties(solution, movable, self._roles, weights, simplex.clock, first_bases)
             if np.array_equal(positions, positions := switches.positions(chosen[1])):
                 break
         assert chosen

@@ -51,11 +51,11 @@ class Roles:
 
 
 def break_ties(
-    solution: Solution, movable: np.ndarray, roles: Roles, weights: np.ndarray, clock: Clock, starts: FirstBases
+    solution: Solution, movable: np.ndarray, roles: Roles, weights: np.ndarray, clock: Clock, first_bases: FirstBases
 ) -> np.ndarray:
     """The chosen schedule. `solution` has its switches fixed, and `weights` has no two entries alike.
 
-    Rounds of loss correction often meet the same ties, so `starts` is kept from one to the next.
+    Rounds of loss correction often meet the same ties, so `first_bases` is kept from one to the next.
     """
     problem = solution.problem
     movable = movable & (problem.lower < problem.upper)
@@ -63,7 +63,7 @@ def break_ties(
         return solution.x
     shared = movable & roles.pro_rata & np.isfinite(problem.upper)
     rest = movable & roles.stored & ~shared
-    face = _Face(solution, movable, shared, rest, Simplex(clock, is_cold=True), starts)
+    face = _Face(solution, movable, shared, rest, Simplex(clock, is_cold=True), first_bases)
     # Where the solver cannot tell these schedules apart, the last one reached is still optimal.
     with suppress(NoOptimum):
         for aim in (-1.0 * roles.load_bids, -1.0 * roles.other_bids, 1.0 * roles.slacks):
@@ -88,7 +88,7 @@ class _Face:
         shared: np.ndarray,
         rest: np.ndarray,
         simplex: Simplex,
-        starts: FirstBases,
+        first_bases: FirstBases,
     ) -> None:
         whole, x = solution.problem, solution.x
         self._x, self._simplex = x, simplex
@@ -120,7 +120,7 @@ class _Face:
             np.append(np.where(has_room, (whole.row_upper[rows] - level).clip(min=0), 0), np.full(count, np.inf)),
         )
         self._change = np.zeros(width + 1)
-        self._starts, self._key = starts, (columns.tobytes(), rows.tobytes(), count)
+        self._first_bases, self._key = first_bases, (columns.tobytes(), rows.tobytes(), count)
 
     def schedule(self) -> np.ndarray:
         return self._x + np.bincount(self._columns, self._signs * self._change[:-1], len(self._x))
@@ -151,8 +151,10 @@ class _Face:
 
     def _solve(self, problem: Problem) -> Solution:
         is_first = self._simplex.basis is None
-        found = self._simplex.refined(self._simplex.solve(problem, self._starts.get(self._key) if is_first else None))
+        found = self._simplex.refined(
+            self._simplex.solve(problem, self._first_bases.get(self._key) if is_first else None)
+        )
         if is_first:
-            self._starts[self._key] = found.basis
+            self._first_bases[self._key] = found.basis
         self._change = found.x
         return found
