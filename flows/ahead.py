@@ -1,24 +1,26 @@
 """Work that a later stage will need, done on another core while the earlier ones run. It changes no result."""
 
+import threading
 from collections.abc import Callable, Iterable
 from concurrent.futures import Future, ThreadPoolExecutor, wait
 
-from ..core.solved import completed
+from ..core.day import Day
 from ..sql import schedule_check, settlement
 from ..store.writer import copy_ahead
-from .batch import Batch, Run, Stage, is_live
+from .batch import Action, Batch, Run, Stage, is_live
 
-_planned: set[tuple[str, bool]] = set()  # a process keeps its plans
-
-
-def _plan_check(batch: Batch, runs: list[Run]) -> None:
-    if _is_first("check", runs[0]):
-        schedule_check.plan(runs[0].day)
+_planned: set[tuple[Callable[[Day], None], bool]] = set()  # a process keeps its plans
+_planning = threading.Lock()  # the stage that is running needs a core too
 
 
-def _plan_money(batch: Batch, runs: list[Run]) -> None:
-    if _is_first("money", runs[0]):
-        settlement.Calculation(runs[0].day, completed({})).plan()
+def _planning_once(plan: Callable[[Day], None]) -> Action:
+    def action(batch: Batch, runs: list[Run]) -> None:
+        with _planning:
+            if (plan, runs[0].day.shadow) not in _planned:
+                _planned.add((plan, runs[0].day.shadow))
+                plan(runs[0].day)
+
+    return action
 
 
 def _copy_database(batch: Batch, runs: list[Run]) -> None:
@@ -26,22 +28,16 @@ def _copy_database(batch: Batch, runs: list[Run]) -> None:
         copy_ahead(batch.ledger)
 
 
-def _is_first(work: str, run: Run) -> bool:
-    is_first = (work, run.day.shadow) not in _planned
-    _planned.add((work, run.day.shadow))
-    return is_first
-
-
-_BY_STAGE: dict[str, Callable[[Batch, list[Run]], None]] = {
-    "check-schedule": _plan_check,
-    "prices": _plan_money,
+_BY_STAGE: dict[str, Action] = {
+    "check-schedule": _planning_once(schedule_check.plan),
+    "prices": _planning_once(settlement.plan),
     "commit": _copy_database,
 }
 
 
 class Ahead(ThreadPoolExecutor):
     def __init__(self) -> None:
-        super().__init__(1, thread_name_prefix="ahead")
+        super().__init__(len(_BY_STAGE), thread_name_prefix="ahead")
         self._begun: dict[str, Future[None]] = {}
 
     def begin(self, stages: Iterable[Stage], batch: Batch) -> None:

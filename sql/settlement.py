@@ -18,7 +18,7 @@ from ..core.day import Day
 from ..core.errors import CheckError, Fault, InputError
 from ..core.frames import as_arrow
 from ..core.midnight import Level, Midnight
-from ..core.solved import SOLVED_TABLES, Solved
+from ..core.solved import SOLVED_TABLES, Solved, completed
 from ..core.spans import in_periods
 from ..core.tables import TABLES
 from . import cap, database, runner
@@ -111,11 +111,6 @@ class Calculation:
     def con(self) -> runner.Connection:
         return self._open().con
 
-    def plan(self) -> None:
-        """Plans every query for the days to come, and closes."""
-        with closing(self):
-            self._open().plan()
-
     def make(self, *tables: str) -> None:
         """Fills those steps, and all that they read, as tables named after their files. By default, every step."""
         with self._exactly():
@@ -205,6 +200,12 @@ class Calculation:
         for period, note in self.con.execute("select period, note from notes order by all").fetchall():
             periods[note].append(period)
         return tuple(f"In {in_periods(numbers)}, {note}." for note, numbers in periods.items())
+
+
+def plan(day: Day) -> None:
+    """Plans the queries of such a day, before it has a schedule."""
+    with closing(Calculation(day, completed({}))) as empty:
+        empty._open().plan()
 
 
 @cache

@@ -22,13 +22,13 @@ import duckdb
 from ..core.telemetry import DUCKDB_OFFLINE
 from . import contents
 from .contents import Holdings
-from .files import sync
+from .files import copy_file, sync
 from .layout import DATABASE, WORK
 from .seals import log_of, lost_revisions, seal_of
 
 SPARE = "spare.duckdb"
 COPY_AHEAD_FROM_BYTES = 32 * 2**20  # below this, a copy is a small part of a commit
-SPARE_FROM_BYTES = 256 * 2**20  # below this, a copy takes under a second, which is not worth twice the room
+SPARE_FROM_BYTES = 256 * 2**20  # below this, a copy is too quick to be worth twice the room
 
 _NO_ROOM = (errno.ENOSPC, errno.EDQUOT, errno.EFBIG)
 
@@ -160,7 +160,7 @@ def _take_spare(root: Path, target: Path) -> bool:
 def _take_copy(root: Path, target: Path) -> bool:
     if not seal_of(root, root / DATABASE):
         return False
-    shutil.copyfile(root / DATABASE, target)
+    copy_file(root / DATABASE, target)
     return True
 
 

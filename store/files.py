@@ -2,6 +2,7 @@
 
 import hashlib
 import os
+import shutil
 from collections.abc import Iterable, Iterator, Mapping
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import contextmanager
@@ -17,6 +18,7 @@ CHECKSUMS = "SHA256SUMS"
 
 _THREADS = 4
 _SMALL_BYTES = 8192
+_COPY_BYTES = 32 * 2**20
 
 
 class Damaged(LedgerError):
@@ -38,6 +40,17 @@ def sync(path: Path) -> None:
         os.fsync(descriptor)
     finally:
         os.close(descriptor)
+
+
+def copy_file(source: Path, target: Path) -> None:
+    """Sends a large copy to the disk as it goes, which is several times as fast as filling the system's cache."""
+    try:
+        with source.open("rb") as old, target.open("wb") as new:
+            while copied := os.copy_file_range(old.fileno(), new.fileno(), _COPY_BYTES):
+                for file in (old, new) if copied == _COPY_BYTES else ():
+                    os.posix_fadvise(file.fileno(), 0, 0, os.POSIX_FADV_DONTNEED)
+    except (AttributeError, OSError):  # not every system or file system can, and a true fault is met again
+        shutil.copyfile(source, target)
 
 
 def replace_file(path: Path, content: bytes, scratch: Path) -> None:

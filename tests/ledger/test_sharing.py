@@ -1,6 +1,8 @@
 """Other runs, other clients and other places."""
 
+import errno
 import os
+import random
 import shutil
 import subprocess
 import sys
@@ -12,7 +14,7 @@ import duckdb
 import pytest
 
 from nemsettle.flows.settle import settle
-from nemsettle.store import database, writer
+from nemsettle.store import database, files, writer
 from support.ledgers import MONDAY, TUESDAY, contents, queried, seen_by_client, two_units
 
 REVISIONS = "select trading_date, revision from revisions"
@@ -154,6 +156,19 @@ def test_the_second_file_goes_when_the_run_ends(ledger):
     spare = ledger / ".work" / database.SPARE
     done = subprocess.run([sys.executable, "-c", REBUILD, ledger, spare], capture_output=True, text=True, check=True)
     assert (done.stdout, spare.exists()) == ("True\n", False)
+
+
+@pytest.mark.parametrize("is_refused", [False, True])
+def test_a_file_of_many_pieces_is_copied_whole(is_refused, tmp_path, monkeypatch):
+    def refuse(*_):
+        raise OSError(errno.EINVAL, "not on this file system")
+
+    monkeypatch.setattr(files, "_COPY_BYTES", 4096)
+    if is_refused:
+        monkeypatch.setattr(os, "posix_fadvise", refuse, raising=False)
+    (tmp_path / "old").write_bytes(content := random.Random(0).randbytes(20_000))
+    files.copy_file(tmp_path / "old", tmp_path / "new")
+    assert (tmp_path / "new").read_bytes() == content
 
 
 def test_a_ledger_may_move_to_any_path(nemsettle, revised, tmp_path, monkeypatch):
