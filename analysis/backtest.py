@@ -15,6 +15,7 @@ import pyarrow as pa
 from ..core.day import Day
 from ..core.errors import InputError
 from ..core.outcome import Progress, silent
+from ..core.process import cores
 from ..flows import pipeline
 from ..flows.batch import Batch, Run
 from ..inputs.folder import days_among
@@ -46,7 +47,8 @@ def backtest(
     paths, replays = days_among(paths), [None, *bids]
     batches = [paths[first : first + BATCH_DAYS] for first in range(0, len(paths), BATCH_DAYS)]
     is_shared = len(paths) * len(replays) >= FEWEST_FOR_A_CLUSTER and workers != 1
-    options: dict[str, Any] = {"workers": 1} if is_shared else {"workers": workers, "progress": progress}
+    threads = max((workers or cores()) // len(replays), 1)
+    options: dict[str, Any] = {"workers": threads} if is_shared else {"workers": workers, "progress": progress}
     with (
         tempfile.TemporaryDirectory(prefix="nemsettle-") as scratch,  # days wait here, so that memory stays flat
         local_jobs(workers, len(replays) if is_shared else 0, [*preload, __name__]) as start,

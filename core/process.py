@@ -27,6 +27,10 @@ def tune_process() -> None:
         mallopt(_M_TRIM_THRESHOLD, 256 * 2**20)
 
 
+def cores() -> int:
+    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
+
+
 def give_back_memory(lines: int) -> None:
     """What the solver's threads free stays with them, and the next stage cannot use it. Only a large network cares."""
     if lines >= _LARGE_DAY_LINES:

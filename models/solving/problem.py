@@ -90,7 +90,7 @@ class Places:
             pieces.append(exists if used.all() else exists[..., used])
             counts.append(np.count_nonzero(pieces[-1].any(axis=1), axis=1))
         self.in_part = np.concatenate(pieces, axis=2)  # [period, part, place]
-        self.exists = self.in_part.any(axis=1)  # [period, place]
+        self.exists: np.ndarray = np.logical_or.reduce(self.in_part, axis=1)  # [period, place]
         self._counts = np.array(counts).T.tolist()  # [period, family]
 
     def __contains__(self, name: str) -> bool:

@@ -1,10 +1,11 @@
 """Runs solves side by side. HiGHS releases the interpreter's lock, so threads use every core and share the matrices."""
 
-import os
 import threading
 from collections.abc import Callable, Sequence
 from concurrent.futures import FIRST_EXCEPTION, ThreadPoolExecutor, wait
 from typing import Self, TypeVar
+
+from ...core.process import cores
 
 Progress = Callable[[int, int], None]
 Result = TypeVar("Result")
@@ -15,7 +16,7 @@ class Threads:
 
     def __init__(self, workers: int | None, total: int, progress: Progress | None) -> None:
         self.cancelled = threading.Event()
-        self._pool = ThreadPoolExecutor(workers or _cores(), thread_name_prefix="clearing")
+        self._pool = ThreadPoolExecutor(workers or cores(), thread_name_prefix="clearing")
         self._total, self._progress = total, progress or (lambda done, total: None)
         self._finished = self._shown = 0
         self._lock = threading.Lock()
@@ -45,7 +46,3 @@ class Threads:
     def finished_one(self) -> None:
         with self._lock:
             self._finished += 1
-
-
-def _cores() -> int:
-    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
