@@ -38,6 +38,7 @@ class Market:
         mask = self._by_period(where)
         lowest, highest = (mask.copy(deep=False, data=_known(bound, mask)) for bound in (lower, upper))
         variable = self.model.add_variables(lowest, highest, name=name, mask=mask)
+        assert variable.labels.dims == mask.dims
         if price is not None:
             self._costs.append((_known(price, mask)[mask.values], variable.labels.values[mask.values]))
         return self._keep(name, variable)
@@ -83,8 +84,10 @@ class Market:
         return self[name]
 
     def _by_period(self, mask: xr.DataArray) -> xr.DataArray:
+        """linopy orders a variable's dimensions as its coordinates are ordered, so they are put in the mask's order."""
         mask = mask if "period" in mask.dims else self._day.period.notnull() & mask
-        return mask if mask.dims[0] == "period" else mask.transpose("period", ...)
+        values = mask.variable.transpose("period", ...)
+        return xr.DataArray(values, coords={dim: mask.coords.variables[dim] for dim in values.dims})
 
 
 def _known(amount: Amount, like: xr.DataArray) -> np.ndarray:
