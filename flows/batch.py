@@ -153,7 +153,8 @@ Queries = Callable[[], Iterable[str]]
 class Stage:
     """`does` the work on the days that it `takes`. `doing` is its word on the terminal.
 
-    An SQL stage makes `tables`, and the order of its steps follows from them. `queries` lists any other SQL.
+    An SQL stage makes `tables`, and the order of its steps follows from them. `queries` lists any other SQL. `ahead`
+    may run on another core as soon as the days are validated.
     """
 
     name: str
@@ -163,6 +164,7 @@ class Stage:
     takes: Callable[[Run], bool] = is_live
     tables: tuple[str, ...] | None = None
     queries: Queries = tuple
+    ahead: Action | None = None
 
     def runs_in(self, batch: Batch) -> list[Run]:
         return [run for run in batch.runs if not run.error and self.takes(run)]
@@ -215,13 +217,11 @@ def solving(name: str, needs: tuple[str, ...], does: Action) -> Stage:
     return Stage(name, needs, does, None, must_solve, queries=lambda: loss_correction.QUERIES)
 
 
-def checking(
-    name: str, needs: tuple[str, ...], does: Action, queries: Queries = tuple, takes: Callable[[Run], bool] = is_live
-) -> Stage:
-    return Stage(name, needs, does, "checking and pricing", takes, queries=queries)
+def checking(name: str, needs: tuple[str, ...], does: Action, **more: Any) -> Stage:
+    return Stage(name, needs, does, "checking and pricing", **more)
 
 
-def in_sql(name: str, needs: tuple[str, ...], *tables: str, does: Action | None = None) -> Stage:
+def in_sql(name: str, needs: tuple[str, ...], *tables: str, does: Action | None = None, **more: Any) -> Stage:
     """Makes those tables and all that they read. With none named, it makes every table that is left."""
     make = side_by_side(lambda batch, run: run.calculation.make(*tables))
 
@@ -230,4 +230,4 @@ def in_sql(name: str, needs: tuple[str, ...], *tables: str, does: Action | None 
             does(batch, runs)
         make(batch, [run for run in runs if not run.error])
 
-    return Stage(name, needs, action, "checking and pricing", tables=tables)
+    return checking(name, needs, action, tables=tables, **more)

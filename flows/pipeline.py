@@ -5,7 +5,7 @@ from collections.abc import Callable
 from ..reports.pipeline import Listed
 from ..sql import schedule_check, settlement
 from . import revising, stages
-from .ahead import Ahead
+from .ahead import Ahead, copy_database, planning
 from .batch import Batch, Stage, checking, every_day, in_sql, is_cleared, must_solve, solving
 
 STAGES = (
@@ -16,10 +16,25 @@ STAGES = (
     solving("solve-counterfactual", ("solve-actual",), stages.solve_counterfactual),  # D.22A
     # From here on a day rests on the one before it.
     Stage("cross-midnight", ("solve-counterfactual",), stages.cross_midnight, None, is_cleared),
-    checking("check-schedule", ("cross-midnight",), stages.check_schedule, schedule_check.queries, is_cleared),
+    checking(
+        "check-schedule",
+        ("cross-midnight",),
+        stages.check_schedule,
+        takes=is_cleared,
+        queries=schedule_check.queries,
+        ahead=planning(schedule_check.plan),
+    ),
     checking("check-readings", ("check-schedule",), stages.check_readings, takes=is_cleared),
     # Prices, D.24, or the operator's own on a shadow day.
-    in_sql("prices", ("check-readings",), "prices", "market_energy_prices", "provider_prices", does=stages.prices),
+    in_sql(
+        "prices",
+        ("check-readings",),
+        "prices",
+        "market_energy_prices",
+        "provider_prices",
+        does=stages.prices,
+        ahead=planning(settlement.plan),
+    ),
     # Demand response, sections 4 and 5 of the consultation.
     in_sql("lcq", ("prices",), "lcq"),
     in_sql("acs", ("prices",), "acs"),
@@ -28,9 +43,9 @@ STAGES = (
     in_sql("heuc", ("payouts",), "heuc"),
     # The money.
     in_sql("postings", ("heuc",)),
-    checking("check-money", ("postings",), stages.check_money, lambda: settlement.queries().checks.values()),
-    checking("views", ("check-money",), stages.views, lambda: settlement.queries().views.values()),
-    Stage("commit", ("views",), revising.commit, "storing", every_day),
+    checking("check-money", ("postings",), stages.check_money, queries=lambda: settlement.queries().checks.values()),
+    checking("views", ("check-money",), stages.views, queries=lambda: settlement.queries().views.values()),
+    Stage("commit", ("views",), revising.commit, "storing", every_day, ahead=copy_database),
     Stage("publish", ("commit",), stages.publish, None, every_day),
 )
 

@@ -111,6 +111,9 @@ class Calculation:
     def con(self) -> runner.Connection:
         return self._open().con
 
+    def plan(self) -> None:
+        self._open().plan()
+
     def make(self, *tables: str) -> None:
         """Fills those steps, and all that they read, as tables named after their files. By default, every step."""
         with self._exactly():
@@ -205,7 +208,7 @@ class Calculation:
 def plan(day: Day) -> None:
     """Plans the queries of such a day, before it has a schedule."""
     with closing(Calculation(day, completed({}))) as empty:
-        empty._open().plan()
+        empty.plan()
 
 
 @cache
