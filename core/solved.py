@@ -53,14 +53,14 @@ SOLVED_TABLES = {
     # Every limit with a shadow price: what one more MW of room would add to net benefit, in $/MWh.
     "solved_constraints": _table("kind name product", "shadow_price"),
 }
+_NO_ROWS = {name: pa.Table.from_batches([], schema) for name, schema in SOLVED_TABLES.items()}
 
 
 def completed(solved: Solved) -> Solved:
     """With every declared table and column. Those that an earlier release did not store are left null."""
-    found = {name: solved.get(name, schema.empty_table()) for name, schema in SOLVED_TABLES.items()}
     return {
-        name: pa.concat_tables([schema.empty_table(), found[name]], promote_options="default")
-        for name, schema in SOLVED_TABLES.items()
+        name: pa.concat_tables([empty, solved.get(name, empty)], promote_options="default")
+        for name, empty in _NO_ROWS.items()
     }
 
 

@@ -4,7 +4,7 @@ import xarray as xr
 
 from ...core.day import Day
 from ...core.tables import UNSCHEDULED_KINDS
-from .grid import axes_of
+from .grid import DayArrays, axes_of
 from .market import market_arrays
 from .network import network_arrays, security_arrays
 from .reserve import reserve_arrays
@@ -17,4 +17,4 @@ def build_dataset(day: Day) -> xr.Dataset:
     axes = axes_of(day, facilities)
     arrays = market_arrays(day, facilities, axes) | reserve_arrays(day, facilities, axes) | network_arrays(day, axes)
     arrays |= security_arrays(day, arrays["line"].values, axes)
-    return xr.Dataset(arrays, coords=axes.indexes, attrs={"rules": day.rules})
+    return DayArrays(arrays, coords=axes.indexes, attrs={"rules": day.rules})

@@ -1,6 +1,7 @@
 """The day's axes, and how a table's column is laid out on them."""
 
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -9,6 +10,21 @@ import xarray as xr
 from ...core.day import Day
 
 Arrays = dict[str, xr.Variable]
+
+
+class DayArrays(xr.Dataset):
+    """Looks each name up once, which takes xarray longer than most sums. So never change one in place."""
+
+    __slots__ = ("_found",)
+
+    def __getattr__(self, name: str) -> Any:
+        if name.startswith("_"):
+            return super().__getattr__(name)
+        if not hasattr(self, "_found"):
+            self._found: dict[str, Any] = dict(self.attrs)
+        if name not in self._found:
+            self._found[name] = super().__getattr__(name)
+        return self._found[name]
 
 
 @dataclass

@@ -55,7 +55,7 @@ CONSTRAINTS = (*_OF_THE_MARKET, *_OF_THE_LINES)
 
 def parts_of(day: Dataset) -> tuple[Dataset, Dataset]:
     """What the market's constraints may read, and what the lines' may."""
-    by_period = [name for name, values in day.data_vars.items() if "period" in values.dims]
+    by_period = [name for name, values in day.data_vars.variables.items() if "period" in values.dims]
     of_lines = [
         name for name in by_period if "branch" in day.variables[name].dims or name in ("is_relaxed", "is_reference")
     ]

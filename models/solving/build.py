@@ -92,7 +92,7 @@ def _end_to_end(days: Sequence[xr.Dataset], periods: np.ndarray) -> xr.Dataset:
         for name, values in first.data_vars.variables.items()
     }
     coords = dict(first.indexes) | {"period": pd.Index(np.arange(len(periods)), name="period")}
-    return xr.Dataset(arrays, coords=coords, attrs=first.attrs)
+    return type(first)(arrays, coords=coords, attrs=first.attrs)
 
 
 def _build(build: Callable[[xr.Dataset], Market], piece: xr.Dataset) -> list[PeriodMatrices]:
