@@ -18,20 +18,25 @@ HOST = "127.0.0.1"
 _STATE_CHANGE = re.compile(r"/api/flow_runs/([0-9a-f-]{36})/set_state")
 # A router is built when a request first passes it, so those that every run needs go first.
 _BUSY_ROUTERS = ("/admin", "/artifacts", "/csrf-token", "/events", "/flows", "/flow_runs", "/logs", "/task_runs")
+_RECORDING = {"write_batch_size": 100, "flush_every": 0.25}
 
 
 async def main(lifeline: Lifeline, history: str | None, port: int, ui: bool) -> None:
     """Without `history`, the runs are kept in a temporary folder. Without `ui`, it only records one command's runs."""
     listener = socket.create_server((HOST, port))
+    listener.setsockopt(socket.IPPROTO_TCP, socket.TCP_NODELAY, 1)  # or most answers wait 40 ms for an acknowledgement
     folder = Path(history or lifeline.scratch_folder())
     os.chdir(folder)  # Prefect also takes settings from files in the working folder
     os.environ.update(QUIET | _settings(folder, f"http://{HOST}:{listener.getsockname()[1]}", ui))
     gc.disable()  # start-up makes millions of objects and frees none
     import uvicorn
     from prefect.server.api import collections, server
+    from prefect.server.services import task_run_recorder as recorder
 
     collections.KNOWN_VIEWS.update(dict.fromkeys(collections.KNOWN_VIEWS, ""))  # the bundled ones, not the internet's
     server.API_ROUTERS = sorted(server.API_ROUTERS, key=lambda router: router.prefix not in _BUSY_ROUTERS)
+    # A transaction for each change of a task's state is most of a server's work. The setting allows only whole seconds.
+    recorder.consumer = lambda _consumer=recorder.consumer, **given: _consumer(**given | _RECORDING)
     await _migrate(folder)
     app = _RunWatcher(server.create_app(ephemeral=not ui))
     gc.freeze()
@@ -42,6 +47,7 @@ async def main(lifeline: Lifeline, history: str | None, port: int, ui: bool) -> 
         await asyncio.sleep(0.02)
     if web.started:
         lifeline.ready(os.environ["PREFECT_API_URL"])
+        await _build_routers(app)
     await lifeline.until_cut(serving)
     web.should_exit = True
     await serving
@@ -66,6 +72,15 @@ def _settings(folder: Path, address: str, ui: bool) -> dict[str, str]:
     }
     named = {f"PREFECT_SERVER_{name}": str(value) for name, value in server.items()}
     return named | {"PREFECT_HOME": str(folder), "PREFECT_API_URL": f"{address}/api"}
+
+
+async def _build_routers(app: Any) -> None:
+    """Asks for a run that does not exist, by way of the last busy router, while the command is still importing."""
+    import httpx
+
+    user, _, password = os.environ.get("PREFECT_SERVER_API_AUTH_STRING", "").partition(":")
+    async with httpx.AsyncClient(transport=httpx.ASGITransport(app, False), auth=(user, password)) as client:
+        await client.get(f"{os.environ['PREFECT_API_URL']}/task_runs/{UUID(int=0)}")
 
 
 async def _migrate(folder: Path) -> None:
