@@ -92,7 +92,7 @@ def _stretches(number: int, check: Check) -> list[_Stretch]:
 
 
 def _codes(values: np.ndarray) -> np.ndarray:
-    """A number for each different value. The library checksums its batch, which is slow for text."""
+    """A number for each different value, so that names and numbers share one column."""
     codes = pd.factorize(values)[0]
     return np.where(codes < 0, np.nan, codes)
 

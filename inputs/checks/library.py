@@ -16,12 +16,13 @@ import great_expectations as gx
 import numpy as np
 import pandas as pd
 from great_expectations.data_context.types import base
-from great_expectations.execution_engine import PandasExecutionEngine
+from great_expectations.execution_engine import PandasExecutionEngine, pandas_execution_engine
 from great_expectations.expectations.expectation import BatchExpectation
 from great_expectations.expectations.metrics.metric_provider import metric_value
 from great_expectations.expectations.metrics.table_metric_provider import TableMetricProvider
 from great_expectations.validator.v1_validator import Validator
 
+from ...core import process
 from ...core.errors import CheckError
 
 
@@ -117,6 +118,8 @@ _EXPECTATIONS = {
 @cache
 def _batches() -> Any:
     """From a context that lives in memory and reports to nobody."""
+    if process.is_ours:
+        pandas_execution_engine.HASH_THRESHOLD = 0  # a batch's checksum, which we never read, is half of a suite's time
     config = base.DataContextConfig(
         store_backend_defaults=base.InMemoryStoreBackendDefaults(init_temp_docs_sites=False),
         progress_bars=base.ProgressBarsConfig(globally=False),
