@@ -57,7 +57,17 @@ def local_jobs(workers: int | None, at_once: int, preload: Sequence[str]) -> Ite
 
         logging.getLogger("distributed").setLevel(logging.CRITICAL)
         with distributed.Client(address(), set_as_default=False) as client:
-            yield lambda *job: partial(result_of, client, client.submit(*job, pure=False))
+            yield lambda *job: partial(_result_or_error, client, client.submit(*job, pure=False))
+
+
+def _result_or_error(client: Any, future: Any) -> Any:
+    """A job's own error is raised as it would be without a cluster."""
+    try:
+        return result_of(client, future)
+    except ClusterError:
+        if future.status != "error":
+            raise
+    return future.result()
 
 
 def result_of(client: Any, future: Any) -> Any:
