@@ -154,10 +154,10 @@ def _first_basis(model: Model, threads: Threads) -> Basis:
 
 def _solve_lane(schedules: Schedules, lane: list[int], basis: Basis | None, threads: Threads) -> None:
     model, solver, starts = schedules.model, schedules.solver, schedules.model.starts
-    start = starts.first(lane[0])
+    start, simplex = starts.first(lane[0]), Simplex(_clock(model, lane[0], ACTUAL, threads))
     for index in lane:
-        problem = starts.apply(model.problem, index, start)
-        run, basis = solver.solve(index, problem, Simplex(_clock(model, index, ACTUAL, threads), basis))
+        simplex.go_on(_clock(model, index, ACTUAL, threads), basis)
+        run, basis = solver.solve(index, starts.apply(model.problem, index, start), simplex)
         schedules.runs[index] = run
         if solver.curtails(run):
             schedules.curtailed[index] = start, basis

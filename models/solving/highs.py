@@ -9,6 +9,7 @@ from typing import Any
 
 import highspy
 import numpy as np
+from scipy.sparse import csr_array
 
 from ...core.errors import SolveError
 from .problem import Problem
@@ -89,7 +90,12 @@ class Simplex:
         self.clock, self.basis = clock, basis
         self._highs: Any = _new_highs(_COLD if is_cold else _LINEAR)  # highspy's stubs lack the calls on the basis
         self._loaded: Problem | None = None
+        self._held: Basis | None = None  # the basis that HiGHS has factored
         self._basic_variables: np.ndarray | None = None  # highspy hands them over by way of a list
+
+    def go_on(self, clock: Clock, basis: Basis | None) -> None:
+        """Turns to another period. Most have the matrix of the last, and HiGHS then need not take it in again."""
+        self.clock, self.basis = clock, basis
 
     def solve(self, problem: Problem, basis: Basis | None = None) -> Solution:
         self._load(problem, basis)
@@ -105,7 +111,7 @@ class Simplex:
         try:
             _run(self._highs, self.clock, trusts_infeasible=is_warm)
         except Infeasible:
-            self.basis = basis if (basis := self._highs.getBasis()).valid else None
+            self.basis = self._held = basis if (basis := self._highs.getBasis()).valid else None
             return None
         return self._solution(problem)
 
@@ -162,18 +168,19 @@ class Simplex:
         return basic >= 0, basic[basic >= 0], -1 - basic[basic < 0]
 
     def _solution(self, problem: Problem) -> Solution:
-        found, self.basis = self._highs.getSolution(), self._highs.getBasis()
+        found = self._highs.getSolution()
+        self.basis = self._held = self._highs.getBasis()
         return Solution(problem, _array(found.col_value), _array(found.row_dual), self.basis)
 
     def _load(self, problem: Problem, basis: Basis | None) -> None:
-        last, self._loaded, self._basic_variables = self._loaded, problem, None
-        if last is None or last.matrix is not problem.matrix:
+        last, held, basis = self._loaded, self._held, basis or self.basis
+        self._loaded, self._held, self._basic_variables = problem, None, None
+        if last is None or not _is_same(last.matrix, problem.matrix):
             _pass(self._highs, problem, np.zeros(len(problem.cost), dtype=np.int32), self.clock)
-            basis = basis or self.basis
+            held = None
         else:
             self._change(last, problem)
-            basis = None if basis is self.basis else basis
-        if basis is not None:
+        if basis is not None and basis is not held:
             self._highs.setBasis(basis)
 
     def _change(self, last: Problem, problem: Problem) -> None:
@@ -284,6 +291,11 @@ def _checked(answer: tuple[highspy.HighsStatus, np.ndarray], clock: Clock) -> np
 
 def _array(values: list[float]) -> np.ndarray:
     return np.fromiter(values, float, len(values))
+
+
+def _is_same(one: csr_array, other: csr_array) -> bool:
+    parts = ("indptr", "indices", "data")
+    return one is other or all(np.array_equal(getattr(one, part), getattr(other, part)) for part in parts)
 
 
 def _differing(*pairs: tuple[np.ndarray, np.ndarray]) -> np.ndarray:
