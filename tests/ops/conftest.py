@@ -12,6 +12,12 @@ from nemsettle.runtime.session import load_prefect
 from support.commands import Command, free_port, wait_until
 from support.operations import Api
 
+# By default each change of a task's state is a transaction, which would be most of a server's work.
+IN_BATCHES = {
+    "PREFECT_SERVER_SERVICES_TASK_RUN_RECORDER_BATCH_SIZE": "100",
+    "PREFECT_SERVER_SERVICES_TASK_RUN_RECORDER_FLUSH_INTERVAL": "1",
+}
+
 
 @contextlib.contextmanager
 def launcher(folder, home):
@@ -61,7 +67,7 @@ def own_server(tmp_path_factory):
     """A Prefect server such as users run themselves."""
     folder, port = tmp_path_factory.mktemp("server"), free_port()
     with launcher(folder, folder) as start:
-        server = start("prefect", "server", "start", "--host", "127.0.0.1", "--port", port, "--no-ui")
+        server = start("prefect", "server", "start", "--host", "127.0.0.1", "--port", port, "--no-ui", **IN_BATCHES)
         api = Api(f"http://127.0.0.1:{port}/api")
         wait_until(api.is_up, "the server", server, every_s=0.5)
         yield api

@@ -71,11 +71,12 @@ class Api:
 
     def __init__(self, url):
         self.url = url
+        self._client = httpx.Client(timeout=120, trust_env=False, headers={"Connection": "close"})
 
     def call(self, method, path, **body):
         """The server answers 503 while its SQLite database is busy. Prefect's own client asks again too."""
         for _ in range(6):
-            answer = httpx.request(method, f"{self.url}/{path}", json=body or None, timeout=120, trust_env=False)
+            answer = self._client.request(method, f"{self.url}/{path}", json=body or None)
             if answer.status_code != 503:
                 break
             time.sleep(1)
