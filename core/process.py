@@ -20,6 +20,9 @@ def tune_process() -> None:
     gc.set_threshold(200_000, 20, 100)
     # Our dense matrices are small, so BLAS threads would only spin on the solvers' cores.
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+    # A query makes thousands of small objects, and glibc keeps only seven of a size at hand. Read at a process's start,
+    # so this serves the ones that we start.
+    os.environ.setdefault("GLIBC_TUNABLES", "glibc.malloc.tcache_count=1000")
     # Each period frees arrays that the next one needs again, and fresh pages from the system are slow.
     with suppress(AttributeError, OSError):
         mallopt = ctypes.CDLL(None).mallopt
