@@ -4,14 +4,14 @@ import numpy as np
 import xarray as xr
 from xarray import Dataset
 
-from .market import Market
+from .market import Market, for_each
 
 
 def accept_blocks(m: Market, day: Dataset) -> None:
     """D.15.1.1-2, D.15.2.1-2, D.17.2.1-2, D.18.1.1-2: each quantity is the sum of its accepted blocks.
 
     `energy` is a generator's or import's output, a load's or export's purchase, and what storage discharges less
-    what it charges.
+    what it charges. `energy_by_class` repeats it for each class of reserve.
     """
     is_energy = day["product"] == "energy"
     cost = xr.where(day.is_buyer & is_energy, -1, 1) * day.block_price
@@ -22,11 +22,12 @@ def accept_blocks(m: Market, day: Dataset) -> None:
     if (charges := day.charge_block_mw.notnull()).any():
         value = day.block_price.isel(product=0, drop=True)
         m["charge"] = m.variable("charge_block", charges, upper=day.charge_block_mw, price=-value).sum("block")
-        accepted = accepted - is_energy * m["charge"]
+        accepted = accepted - is_energy * for_each(m["charge"], day["product"])
     m.require("block_sum", scheduled - accepted == day.base_mw * is_energy, exists)
     m["energy"] = scheduled.sel(product="energy", drop=True)
     m["regulation"] = scheduled.sel(product="regulation", drop=True)
     m["reserve"] = scheduled.sel(product=day.reserve_class.values).rename(product="reserve_class")
+    m["energy_by_class"] = for_each(m["energy"], day.reserve_class)
 
 
 def hold_minimum_stable_load(m: Market, day: Dataset) -> None:

@@ -3,7 +3,7 @@
 import xarray as xr
 from xarray import DataArray, Dataset
 
-from .market import Market, total_by
+from .market import Market, for_each, total_by
 
 
 def _offers_reserve(day: Dataset) -> DataArray:
@@ -45,7 +45,8 @@ def limit_reserve_to_load(m: Market, day: Dataset) -> None:
     applies = _offers_reserve(day) & day.total_load_mw.notnull()
     if applies.any():
         firm_mw = (day.total_load_mw - day.energy_offered_mw).clip(min=0).fillna(0)
-        m.require("load_reserve_max", m["reserve"] - m["highest_purchase"] <= firm_mw, applies)
+        highest = for_each(m["highest_purchase"], day.reserve_class)
+        m.require("load_reserve_max", m["reserve"] - highest <= firm_mw, applies)
 
 
 def limit_load_response(m: Market, day: Dataset) -> None:
@@ -54,7 +55,7 @@ def limit_load_response(m: Market, day: Dataset) -> None:
         return
     response = day.is_load * m["reserve"]
     if "curtailed" in m:
-        response = response + m["curtailed"]
+        response = response + for_each(m["curtailed"], day.reserve_class)
     m.require("load_response_max", response.sum("facility") <= day.rules.load_response_max_mw)
 
 
@@ -67,13 +68,14 @@ def choose_reserve_or_curtailment(m: Market, day: Dataset) -> None:
     on = m.switch("gives_reserve", applies)
     bid_mw = day.energy_offered_mw.fillna(0)
     m.require("curtailment_switch", m["curtailed"] + bid_mw * on <= bid_mw, applies)
-    m.require("load_reserve_switch", m["reserve"] - day.reserve_offered_mw.fillna(0) * on <= 0, offers)
+    most = day.reserve_offered_mw.fillna(0) * for_each(on, day.reserve_class)
+    m.require("load_reserve_switch", m["reserve"] - most <= 0, offers)
 
 
 def limit_zone_reserve(m: Market, day: Dataset) -> None:
     """D.17.3.5-6: the loads of a zone give at most its limit."""
     if day.sizes["zone"]:
-        held = (m["reserve"] * day.in_zone).sum("facility")
+        held = (for_each(m["reserve"], day.zone) * day.in_zone).sum("facility")
         m.require("zone_max", held <= day.zone_max_mw.fillna(0), day.zone_max_mw.notnull())
 
 

@@ -98,10 +98,23 @@ def _known(amount: Amount, like: xr.DataArray) -> np.ndarray:
     return np.where(np.isnan(values), 0.0, values)
 
 
+def for_each(term: LinearExpression, axis: xr.DataArray) -> LinearExpression:
+    """`term` repeated along one more dimension. linopy would do that unasked, but leave the sparse form to do it."""
+    sparse, labels = _sparse(term), axis.to_index()
+    grid = Grid.from_coords([*sparse.grid.coords, labels])
+    return LinearExpression._from_csr(sparse.taken(np.arange(sparse.n_cells).repeat(len(labels)), grid), term.model)
+
+
 def pick(term: LinearExpression, dim: str, positions: xr.DataArray) -> LinearExpression:
     """`term` at the given positions along `dim`, laid out along the positions' own dimension."""
-    (along,) = positions.dims
-    return term.isel({dim: positions.values}).rename({dim: along}).assign_coords({along: positions.indexes[along]})
+    sparse, labels = _sparse(term), positions.indexes[positions.dims[0]]
+    rows = np.arange(sparse.n_cells).reshape(sparse.shape).take(positions.values, sparse.grid.dims.index(dim))
+    grid = Grid.from_coords(labels if each.name == dim else each for each in sparse.grid.coords)
+    return LinearExpression._from_csr(sparse.taken(rows.ravel(), grid), term.model)
+
+
+def _sparse(term: LinearExpression) -> CSRLinearExpression:
+    return term._csr or CSRLinearExpression.from_dense(term.data, term.model)
 
 
 def total_by(term: LinearExpression, positions: xr.DataArray, axis: xr.DataArray) -> LinearExpression:

@@ -5,10 +5,9 @@ solved. Where none is known, the rows that hold it are released.
 """
 
 import numpy as np
-from linopy import LinearExpression
 from xarray import DataArray, Dataset
 
-from .market import Amount, Market
+from .market import Market, for_each
 from .reserve import offers_reserve
 
 PERIOD_MINUTES = 30
@@ -46,24 +45,20 @@ def share_ramp_with_reserve(m: Market, day: Dataset) -> None:
     applies = ramps_with_reserve(day)
     if not applies.any():
         return
-    response = _with_ramp(m, m["reserve"], day.response_s)
+    response = m["reserve"] + for_each(m["ramp"], day.reserve_class) * (day.response_s / _PERIOD_S)
     most_mw = day.max_response_mw.fillna(day.reserve_offered_mw).fillna(0)
     m.require("reserve_ramp", response - m.facility_slack("reserve_ramp", applies) <= most_mw, applies)
 
     proportion = day.combined_proportion.fillna(day.proportion)
     applies = applies & proportion.notnull()
     excess = m.facility_slack("reserve_proportion_ramp", applies)
-    m.require("reserve_proportion_ramp", response - proportion.fillna(0) * m["energy"] - excess <= 0, applies)
+    m.require("reserve_proportion_ramp", response - proportion.fillna(0) * m["energy_by_class"] - excess <= 0, applies)
 
 
 def share_ramp_with_regulation(m: Market, day: Dataset) -> None:
     """D.19.2.3: and so does slow regulation."""
     applies = ramps_with_regulation(day)
     if applies.any():
-        response = _with_ramp(m, m["regulation"], day.rules.regulation_response_s)
+        response = m["regulation"] + m["ramp"] * (day.rules.regulation_response_s / _PERIOD_S)
         most_mw = day.regulation_max_response_mw.fillna(day.regulation_offered_mw).fillna(0)
         m.require("regulation_ramp", response - m.facility_slack("regulation_ramp", applies) <= most_mw, applies)
-
-
-def _with_ramp(m: Market, held: LinearExpression, response_s: Amount) -> LinearExpression:
-    return held + m["ramp"] * (response_s / _PERIOD_S)

@@ -4,7 +4,7 @@ import pandas as pd
 import xarray as xr
 from xarray import DataArray, Dataset
 
-from .market import Market
+from .market import Market, for_each
 
 
 def offers_reserve(day: Dataset) -> DataArray:
@@ -16,7 +16,8 @@ def limit_reserve_to_output(m: Market, day: Dataset) -> None:
     applies = offers_reserve(day) & day.proportion.notnull()
     if applies.any():
         excess = m.facility_slack("reserve_proportion", applies)
-        m.require("reserve_proportion", m["reserve"] - day.proportion.fillna(0) * m["energy"] - excess <= 0, applies)
+        most = day.proportion.fillna(0) * m["energy_by_class"]
+        m.require("reserve_proportion", m["reserve"] - most - excess <= 0, applies)
 
 
 def limit_generation_max(m: Market, day: Dataset) -> None:
@@ -24,7 +25,8 @@ def limit_generation_max(m: Market, day: Dataset) -> None:
     applies = offers_reserve(day)
     if applies.any():
         excess = m.facility_slack("generation_max", applies)
-        m.require("generation_max", m["reserve"] + m["energy"] + m["regulation"] - excess <= _max_mw(day), applies)
+        output = for_each(m["energy"] + m["regulation"], day.reserve_class)
+        m.require("generation_max", m["reserve"] + output - excess <= _max_mw(day), applies)
 
 
 def switch_reserve(m: Market, day: Dataset) -> None:
@@ -42,7 +44,7 @@ def require_low_load(m: Market, day: Dataset) -> None:
     applies = _needs_low_load(day)
     if applies.any():
         step_mw = (day.low_load_mw - day.lowest_mw).fillna(0)
-        m.require("low_load", m["energy"] - step_mw * m["holds_reserve"] >= day.lowest_mw, applies)
+        m.require("low_load", m["energy_by_class"] - step_mw * m["holds_reserve"] >= day.lowest_mw, applies)
 
 
 def keep_reserve_in_envelope(m: Market, day: Dataset) -> None:
@@ -51,10 +53,11 @@ def keep_reserve_in_envelope(m: Market, day: Dataset) -> None:
     if not applies.any():
         return
     slope, intercept_mw = _envelope(day)
-    held = m["reserve"] - slope * m["energy"] - m.facility_slack("reserve_envelope", applies)
+    held = m["reserve"] - m.facility_slack("reserve_envelope", applies)
+    held = for_each(held, slope.segment) - slope * for_each(m["energy_by_class"], slope.segment)
     gap_mw = _envelope_gap_mw(day)
     if "holds_reserve" in m:
-        held = held + gap_mw * m["holds_reserve"]
+        held = held + gap_mw * for_each(m["holds_reserve"], slope.segment)
     m.require("reserve_envelope", held <= intercept_mw + gap_mw, applies)
 
 

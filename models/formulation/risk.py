@@ -3,7 +3,7 @@
 import numpy as np
 from xarray import DataArray, Dataset
 
-from .market import Market
+from .market import Market, for_each
 
 
 def has_risk(day: Dataset) -> DataArray:
@@ -19,14 +19,15 @@ def size_risk(m: Market, day: Dataset) -> None:
     applies = day.is_primary_risk & (day.risk_factor > 0)
     if not applies.any():
         return
-    lost = day.own_effectiveness * m["reserve"] + m["energy"]
+    lost = day.own_effectiveness * m["reserve"] + m["energy_by_class"]
     sag = day.gas_turbine_damping * day.is_gas_turbine * ~day.is_buyer
     # What every trip has in common stands once, so that the rows stay short.
     common = m.variable("common_risk", has_risk(day), lower=-np.inf)
-    others = day.is_secondary_risk * lost + (sag - day.load_damping * day.is_load) * m["energy"]
+    others = day.is_secondary_risk * lost + (sag - day.load_damping * day.is_load) * m["energy_by_class"]
     response_mw = day.intertie_response_mw + day.load_damping * day.forecast_mw
     m.require("common_risk", others.sum("facility") - common == response_mw, has_risk(day))
-    m.require("risk", day.risk_factor * (lost - sag * m["energy"] + common) - risk <= 0, applies)
+    needed = day.risk_factor * (lost + for_each(common, day.facility)) - day.risk_factor * sag * m["energy_by_class"]
+    m.require("risk", needed - for_each(risk, day.facility) <= 0, applies)
 
 
 def count_group_response(m: Market, day: Dataset) -> None:
@@ -36,7 +37,7 @@ def count_group_response(m: Market, day: Dataset) -> None:
     m["effective_reserve"] = (~day.is_grouped * m["reserve"]).sum("facility")
     if day.sizes["group"]:
         response = m.variable("group_response", day.tier_mw.notnull(), upper=day.tier_mw)
-        held = (m["reserve"] * day.in_group).sum("facility")
+        held = (for_each(m["reserve"], day.group) * day.in_group).sum("facility")
         m.require("group_response", response.sum("tier") - held <= 0, day.tier_mw.notnull().any("tier"))
         m["effective_reserve"] += (day.effectiveness.fillna(0) * response).sum(["group", "tier"])
 

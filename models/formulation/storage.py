@@ -9,7 +9,7 @@ import xarray as xr
 from linopy import LinearExpression
 from xarray import DataArray, Dataset
 
-from .market import Market
+from .market import Market, for_each
 
 # A limit in MW is a quantity in MWh over the hours for which it must last.
 _PER_HALF_HOUR, _PER_TEN_MINUTES = 2, 6
@@ -47,7 +47,8 @@ def limit_to_stored_energy(m: Market, day: Dataset) -> None:
     _limit(m, day, "storage_energy", used + in_turn - scale * soc, -scale * day.min_soc, day.is_storage)
 
     scale = day.capacity_mwh * xr.where(is_primary, _PER_TEN_MINUTES, _PER_HALF_HOUR)
-    by_class = m["reserve"] * per_mw_given + used - scale * soc
+    by_class = m["reserve"] * per_mw_given + for_each(used, day.reserve_class)
+    by_class = by_class - scale * for_each(soc, day.reserve_class)
     _limit(m, day, "storage_primary", by_class, -scale * day.min_soc, day.is_storage & is_primary)
     # A class that the user defines must last as long as contingency reserve.
     lasts = day.is_storage & (is_contingency | (~is_primary & day.reserve_offered_mw.notnull()))
