@@ -109,7 +109,7 @@ def _narrow(con: duckdb.DuckDBPyConnection, days: str, revision: int | None, per
             rows = f"select * exclude (revision) from ledger.history.{quoted(name)} where {days} and {chosen}"
         if period is not None and has_period:
             rows += f" and (period is null or period = {period:d})"
-        statements.append(f"create view {quoted(name)} as {rows}")
+        statements.append(f"create view {quoted(name)} with (defer_binding) as {rows}")  # most go unread
     statements.append(
         "create view previous_postings as from ledger.history.postings as earlier semi join revisions"
         " on earlier.trading_date = revisions.trading_date and earlier.revision = revisions.revision - 1"
