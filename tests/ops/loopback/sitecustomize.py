@@ -1,8 +1,11 @@
 """Loaded into every process that these tests start: refuses, and notes, any address that is not on loopback."""
 
+import gc
 import os
 import socket
 import sys
+
+gc.set_threshold(200_000, 20, 100)  # as our own command does, since Prefect and Dask then start sooner
 
 
 def _check(what, host):
