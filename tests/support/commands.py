@@ -49,15 +49,15 @@ class Command:
             preexec_fn=_hear_ctrl_c,
         )
         self._family = set()
-        threading.Thread(target=self._follow, args=(0.5 if program == "nemsettle" else 5,), daemon=True).start()
+        threading.Thread(target=self._follow, daemon=True).start()
 
     out = property(lambda self: Path(self._streams[0].name).read_text())
     err = property(lambda self: Path(self._streams[1].name).read_text())
 
-    def _follow(self, every_s):
+    def _follow(self):
         while self.process.returncode is None:
             self.descendants()
-            time.sleep(every_s)
+            time.sleep(0.5)
 
     def descendants(self):
         """Those that are alive, orphans included."""
