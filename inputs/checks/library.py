@@ -119,7 +119,7 @@ _EXPECTATIONS = {
 def _batches() -> Any:
     """From a context that lives in memory and reports to nobody."""
     if process.is_ours:
-        pandas_execution_engine.HASH_THRESHOLD = 0  # a batch's checksum, which we never read, is half of a suite's time
+        pandas_execution_engine.HASH_THRESHOLD = 0  # or it checksums each batch, and we never read that
     config = base.DataContextConfig(
         store_backend_defaults=base.InMemoryStoreBackendDefaults(init_temp_docs_sites=False),
         progress_bars=base.ProgressBarsConfig(globally=False),
